@@ -1,0 +1,220 @@
+"""The Python interface: the command line's verbs, with ObsPy and xarray objects where they fit."""
+
+import hashlib
+import io
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from workbench.core.errors import InputError
+from workbench.core.parameters import build
+from workbench.core.picks import PickClasses
+from workbench.core.progress import Progress
+from workbench.formats import netcdf, obspy_waveforms, quakeml_output, stationxml
+from workbench.formats.files import write_whole
+from workbench.formats.options import ImportOptions
+from workbench.project import exporting, importing, overview
+from workbench.project.results import StoredResult
+from workbench.project.store import Store
+from workbench.steps.registry import step_named
+from workbench.steps.step import run_step
+from workbench.steps.work import Work
+
+if TYPE_CHECKING:
+    import obspy
+    import xarray
+
+PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Imported:
+    """`added` counts what was new; `skipped` gives the reason for each file that was not read."""
+
+    added: dict[str, int]
+    warnings: list[str]
+    skipped: dict[str, str]
+
+
+class Result:
+    """One run of a step."""
+
+    def __init__(self, store: Store, stored: StoredResult) -> None:
+        self._store = store
+        self._stored = stored
+        self.id = stored.id
+        self.step = stored.provenance.step
+        self.parameters = stored.provenance.parameters
+        self.summary = stored.summary
+
+    def __repr__(self) -> str:
+        return f"<Result {self.id} of {self.step}: {self.summary['headline']}>"
+
+    @property
+    def stale(self) -> bool:
+        """Whether something that it was computed from has changed since."""
+        return bool(self._store.results.changed_inputs(self._stored.provenance))
+
+    @property
+    def data(self) -> "xarray.Dataset":
+        return netcdf.load(self._stored.path)
+
+
+class Project:
+    """A project folder, created if there is none. Every change is on disk when its call returns."""
+
+    def __init__(self, path: PathLike) -> None:
+        self._store = Store(Path(path), create=True)
+
+    @classmethod
+    def demo(cls, path: PathLike, *, seed: int = 0) -> Self:
+        """Write the synthetic demo project, and open it."""
+        from workbench.steps.demo import finish_demo, start_demo
+
+        with start_demo(Path(path), seed) as store:
+            finish_demo(store, Progress())
+        return cls(path)
+
+    def __repr__(self) -> str:
+        return f"Project({str(self.path)!r})"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._store.close()
+
+    @property
+    def path(self) -> Path:
+        return self._store.folder
+
+    def import_(
+        self, *sources: "PathLike | obspy.Stream | obspy.Inventory | obspy.Catalog", **options: Any
+    ) -> Imported:
+        """Import files, folders and ObsPy objects. The options are the flags of `workbench import`; `--as` is `kind`.
+
+        A Stream is written into the project as miniSEED.
+        """
+        chosen = build(ImportOptions, options)
+        paths: list[Path] = []
+        documents: list[tuple[str, bytes]] = []
+        for source in sources:
+            if isinstance(source, str | os.PathLike):
+                paths.append(Path(source))
+            elif hasattr(source, "traces") or hasattr(source, "stats"):
+                paths.append(self._keep(source))
+            else:
+                documents.append(_as_document(source))
+        reports = [importing.import_paths(self._store, paths, chosen)] if paths else []
+        reports += [importing.import_document(self._store, *document, chosen) for document in documents]
+        if not reports:
+            raise InputError("Name at least one file, folder or ObsPy object to import.")
+        return Imported(
+            {what: sum(report.added[what] for report in reports) for what in reports[0].added},
+            [warning for report in reports for warning in report.warnings],
+            {str(path): str(error) for report in reports for path, error in report.skipped},
+        )
+
+    def _keep(self, waveforms: Any) -> Path:
+        if not len(waveforms):
+            raise InputError("The stream is empty.")
+        try:
+            content = obspy_waveforms.to_miniseed(waveforms)
+        except ValueError as error:
+            raise InputError(f"The stream can't be stored: {error}. Write it as SAC and import the files.") from error
+        path = self.path / "waveforms" / f"{hashlib.sha256(content).hexdigest()[:16]}.mseed"
+        if not path.exists():
+            path.parent.mkdir(exist_ok=True)
+            write_whole(path, content)
+        return path
+
+    def run(
+        self,
+        step: str,
+        *,
+        workers: int | None = None,
+        progress: Callable[[str, int, int], None] | None = None,
+        **parameters: Any,
+    ) -> Result:
+        """Run a step and store its result. `progress` is called with the stage, the tasks done and their total."""
+        work = Work(Progress(progress), workers)
+        return Result(self._store, run_step(self._store, build(step_named(step), parameters), work))
+
+    def results(self) -> list[Result]:
+        """Oldest first."""
+        return [Result(self._store, stored) for stored in self._store.results.all()]
+
+    def export(self, what: str, path: PathLike, *, format: str | None = None, result: int | None = None) -> list[str]:
+        """Write a file, in the format of its extension unless one is named. Returns warnings."""
+        return exporting.export(self._store, what, Path(path), format, result)
+
+    def figure(
+        self,
+        panel: str,
+        path: PathLike,
+        *,
+        event: str | None = None,
+        size: tuple[int, int] = (1400, 900),
+        theme: str = "light",
+    ) -> list[str]:
+        """Draw a panel into a picture file. No display is needed. Returns warnings."""
+        from workbench.gui.figures import save_figure
+
+        return save_figure(self._store, panel, Path(path), event, size, theme)
+
+    def status(self) -> dict[str, Any]:
+        """What `workbench status --json` prints."""
+        return overview.status(self._store)
+
+    def catalog(self) -> "obspy.Catalog":
+        """The events with their picks and latest locations."""
+        import obspy
+
+        document = quakeml_output.write(self._store.entries(), self._store.classes())
+        return obspy.read_events(io.BytesIO(document), format="QUAKEML")
+
+    def inventory(self) -> "obspy.Inventory":
+        return stationxml.parse(stationxml.write(self._store.stations(), self._store.channels()))
+
+    def waveforms(self, start: Any, end: Any, *, channels: str = "*") -> "obspy.Stream":
+        """Counts as 32-bit floats between two times, given as anything that `UTCDateTime` takes.
+
+        `channels` is a pattern such as `*.DYJN.*.HH?`.
+        """
+        from obspy import UTCDateTime
+
+        archive, window = self._store.archive, (UTCDateTime(start).timestamp, UTCDateTime(end).timestamp)
+        wanted = {span.channel for span in archive.spans(*window) if fnmatchcase(str(span.channel), channels)}
+        recording = archive.extract(*window, wanted).read()
+        return obspy_waveforms.to_stream((one, piece) for one, pieces in recording.items() for piece in pieces)
+
+    def set_class_limits(self, *limits_s: float) -> None:
+        """The largest uncertainties of classes 0, 1 and 2. Picks with a measured range are classed anew."""
+        with self._store.edit("Change the class limits") as edit:
+            edit.set_classes(PickClasses.of(limits_s))
+
+    def undo(self) -> str | None:
+        """Take back the last edit or import, and return its description; None if there is none."""
+        step = self._store.history.undo()
+        return step.label if step else None
+
+    def redo(self) -> str | None:
+        step = self._store.history.redo()
+        return step.label if step else None
+
+
+def _as_document(source: Any) -> tuple[str, bytes]:
+    import obspy
+
+    formats = {obspy.Catalog: "QUAKEML", obspy.Inventory: "STATIONXML"}
+    if type(source) not in formats:
+        raise InputError(f"A {type(source).__name__} can't be imported: give a path, Stream, Inventory or Catalog.")
+    content = io.BytesIO()
+    source.write(content, format=formats[type(source)])
+    return type(source).__name__, content.getvalue()

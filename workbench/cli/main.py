@@ -1,0 +1,27 @@
+"""The `workbench` command. Exit status: 0 done, 1 bad input, 2 bad usage."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from workbench.cli import commands
+from workbench.cli.arguments import parse
+from workbench.core.errors import describe
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parsed = parse(sys.argv[1:] if arguments is None else list(arguments))
+    try:
+        return commands.COMMANDS[parsed.command](parsed) or 0
+    except KeyboardInterrupt:
+        print("\nworkbench: cancelled.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        # The reader has had enough, as `head` does. Python would complain again when it closes the stream.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except Exception as error:
+        if os.environ.get("WORKBENCH_DEBUG"):
+            raise
+        print(f"workbench: {describe(error)}", file=sys.stderr)
+        return 1

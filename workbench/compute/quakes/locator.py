@@ -1,0 +1,136 @@
+"""From an event's picks to its location."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.compute.quakes.likelihood import Problem, equal_differential_time, pair_precisions, workspace
+from workbench.compute.quakes.octree import Density
+from workbench.compute.quakes.volume import SearchVolume, round_up
+from workbench.compute.rays.layered import first_arrival
+from workbench.compute.rays.tables import shared_tables
+from workbench.core.arrays import Floats
+from workbench.core.events import Hypocentre
+from workbench.core.frame import distance_and_azimuths
+from workbench.core.locations import Arrival, Location, Quality, confidence_ellipse, semi_axes_km
+from workbench.core.models import LayeredModel
+from workbench.core.picks import Pick
+from workbench.core.stations import Station
+
+
+@dataclass(frozen=True)
+class Search:
+    """All that one location needs: a plain value that can go to any worker."""
+
+    readings: Sequence[tuple[Pick, Station]]
+    errors_s: Sequence[float]  # of each pick, model error included
+    model: LayeredModel
+    volume: SearchVolume
+    edt: bool = False
+    evaluations: int = 20_000
+    scatter_samples: int = 1000
+    seed: int = 0
+
+
+def locate(search: Search) -> Location:
+    start = min(pick.time for pick, _ in search.readings)
+    problem = _pose(search, start)
+    density = Density.search(problem, *search.volume.corners_km, search.evaluations)
+    best_km = density.most_likely_km
+    mean_km, covariance_km2 = density.moments()
+
+    origins_s = problem.time_s - _exact_travel_times_s(search, problem, best_km)
+    weights = _edt_weights(problem, origins_s) if search.edt else problem.precision
+    weights = weights / weights.mean()
+    origin_s = float(np.average(origins_s, weights=weights))
+
+    def hypocentre_at(point_km: Floats) -> Hypocentre:
+        latitude, longitude = search.volume.frame.to_geographic(point_km[0], point_km[1])
+        return Hypocentre(round(start + origin_s, 6), float(latitude), float(longitude), float(point_km[2]))
+
+    hypocentre = hypocentre_at(best_km)
+    arrivals = _arrivals(search, hypocentre, origins_s - origin_s, weights)
+    scatter_km = density.sample(search.scatter_samples, np.random.default_rng(search.seed)) - best_km
+    faces = " and ".join(search.volume.faces_at(best_km))
+    return Location(
+        hypocentre,
+        hypocentre_at(mean_km),
+        covariance_km2,
+        _quality(search, arrivals, covariance_km2),
+        arrivals,
+        scatter_km.astype(np.float32),
+        f"The solution lies on the {faces} edge of the search volume." if faces else "",
+    )
+
+
+def azimuthal_gap(azimuths: Sequence[float]) -> float:
+    """The widest angle without a station."""
+    ordered = np.sort(azimuths)
+    return float(np.diff(ordered, append=ordered[0] + 360).max())
+
+
+def _pose(search: Search, start: float) -> Problem:
+    volume, readings = search.volume, search.readings
+    stations = [station for _, station in readings]
+    x_km, y_km = volume.frame.to_local([one.latitude for one in stations], [one.longitude for one in stations])
+    reach_km = round_up(np.hypot(np.abs(x_km) + volume.width_km / 2, np.abs(y_km) + volume.width_km / 2).max())
+    tables = shared_tables(search.model, volume.top_km, volume.bottom_km, reach_km)
+    slowness, slots = tables.for_receivers((station.depth_km, pick.phase) for pick, station in readings)
+    variances_s2 = np.square(search.errors_s)
+    pair_precision = pair_precisions(variances_s2) if search.edt else np.empty((0, 0), np.float32)
+    return Problem(
+        x_km,
+        y_km,
+        np.array([station.depth_km for station in stations], float),
+        np.array([pick.time - start - station.correction_s(pick.phase) for pick, station in readings]),
+        1 / variances_s2,
+        slots,
+        slowness,
+        tables.depths_km,
+        reach_km,
+        pair_precision,
+        np.sqrt(pair_precision),
+    )
+
+
+def _exact_travel_times_s(search: Search, problem: Problem, point_km: Floats) -> Floats:
+    distances_km = np.hypot(problem.x_km - point_km[0], problem.y_km - point_km[1])
+    return np.array(
+        [
+            first_arrival(search.model, pick.phase, point_km[2], station.depth_km, distance_km)[0]
+            for (pick, station), distance_km in zip(search.readings, distances_km, strict=True)
+        ]
+    )
+
+
+def _edt_weights(problem: Problem, origins_s: Floats) -> Floats:
+    padded_origins_s, agreement = workspace(problem)
+    padded_origins_s[: len(origins_s)] = origins_s
+    equal_differential_time(problem, padded_origins_s, agreement)
+    return agreement[: len(origins_s)].astype(float)
+
+
+def _arrivals(search: Search, at: Hypocentre, residuals_s: Floats, weights: Floats) -> tuple[Arrival, ...]:
+    picks, stations = zip(*search.readings, strict=True)
+    distances_km, azimuths, _ = distance_and_azimuths(
+        at.latitude, at.longitude, [one.latitude for one in stations], [one.longitude for one in stations]
+    )
+    rows = np.column_stack([residuals_s, weights, distances_km, azimuths]).tolist()
+    return tuple(Arrival(pick.id, *row) for pick, row in zip(picks, rows, strict=True))
+
+
+def _quality(search: Search, arrivals: Sequence[Arrival], covariance_km2: Floats) -> Quality:
+    squares_s2 = np.square([arrival.residual_s for arrival in arrivals])
+    phases = [pick.phase for pick, _ in search.readings]
+    return Quality(
+        rms_s=float(np.sqrt(squares_s2.mean())),
+        weighted_rms_s=float(np.sqrt(np.average(squares_s2, weights=[one.weight for one in arrivals]))),
+        gap_deg=azimuthal_gap([arrival.azimuth for arrival in arrivals]),
+        p_picks=phases.count("P"),
+        s_picks=phases.count("S"),
+        nearest_station_km=min(arrival.distance_km for arrival in arrivals),
+        horizontal_error_km=confidence_ellipse(covariance_km2).major_km,
+        depth_error_km=float(np.sqrt(covariance_km2[2, 2])),
+        longest_semi_axis_km=float(semi_axes_km(covariance_km2)[-1]),
+    )

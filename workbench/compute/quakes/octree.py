@@ -1,0 +1,167 @@
+"""Oct-tree sampling of a hypocentre's probability density (Lomax and others, 2000, 2009)."""
+
+import heapq
+import math
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from workbench.compute.kernels import kernel
+from workbench.compute.quakes.likelihood import Problem, log_likelihood, workspace
+from workbench.core.arrays import Floats, Integers, Samples
+
+_FIRST_CELLS = 900
+_DEEPEST_LEVEL = 20
+_LEAF = -1
+
+
+class _Tree(NamedTuple):
+    """Cells in order of creation: the first grid, then eight children at a time."""
+
+    centre_km: Floats
+    level: Integers
+    first_child: Integers
+    log_density: Floats
+    corner_km: Floats
+    first_size_km: Floats
+    shape: Integers
+
+
+@dataclass(frozen=True)
+class Density:
+    """The probability of each cell of a tiling of the search volume. Rows are x, y and depth."""
+
+    centre_km: Floats
+    size_km: Floats
+    probability: Floats
+    most_likely_km: Floats
+
+    @classmethod
+    def search(cls, problem: Problem, lower_km: Floats, upper_km: Floats, evaluations: int) -> Self:
+        shape = _first_grid(upper_km - lower_km, min(_FIRST_CELLS, evaluations // 8))
+        room = evaluations + 8
+        tree = _Tree(
+            np.empty((room, 3)),
+            np.zeros(room, np.int64),
+            np.full(room, _LEAF, np.int64),
+            np.empty(room),
+            lower_km,
+            (upper_km - lower_km) / shape,
+            shape,
+        )
+        first = np.indices(tuple(shape)).reshape(3, -1).T
+        tree.centre_km[: len(first)] = lower_km + (first + 0.5) * tree.first_size_km
+        count = _grow(problem, tree, evaluations)
+
+        best = np.argmax(tree.log_density[:count])
+        most_likely_km = tree.centre_km[best].copy()
+        _climb(problem, most_likely_km, tree.first_size_km / 2.0 ** tree.level[best], lower_km, upper_km)
+
+        leaves = np.flatnonzero(tree.first_child[:count] == _LEAF)
+        scale = np.ldexp(1.0, -tree.level[leaves])
+        mass = np.exp(tree.log_density[leaves] - tree.log_density[leaves].max()) * scale * scale * scale
+        size_km = scale[:, None] * tree.first_size_km
+        return cls(tree.centre_km[leaves], size_km, mass / mass.sum(), most_likely_km)
+
+    def moments(self) -> tuple[Floats, Floats]:
+        """Expectation and covariance, summed over the cells rather than estimated from a sample."""
+        mean_km = np.einsum("c,ci->i", self.probability, self.centre_km)
+        offsets_km = (self.centre_km - mean_km).T.copy()
+        return mean_km, np.einsum("ic,jc->ij", offsets_km * self.probability, offsets_km)
+
+    def sample(self, count: int, random: np.random.Generator) -> Floats:
+        cumulative = np.cumsum(self.probability)
+        cells = np.searchsorted(cumulative, random.random(count) * cumulative[-1])
+        return self.centre_km[cells] + (random.random((count, 3)) - 0.5) * self.size_km[cells]
+
+
+def _first_grid(extent_km: Floats, cells: int) -> Integers:
+    """Nearly cubic cells, and no more than asked for however flat or narrow the volume is."""
+    shape = np.ones(3, np.int64)
+    while True:
+        finer = shape + np.eye(3, dtype=np.int64)[np.argmax(extent_km / shape)]
+        if finer.prod() > cells:
+            return shape
+        shape = finer
+
+
+@kernel
+def _grow(problem: Problem, tree: _Tree, evaluations: int) -> int:
+    """Split the cell of highest probability again and again; return the number of cells.
+
+    A cell's coarser neighbours are split before it. Without that, a narrow peak is cut off where
+    it reaches into a large cell whose centre happens to fit badly.
+    """
+    work = workspace(problem)
+    count = tree.shape[0] * tree.shape[1] * tree.shape[2]
+    queue = [(math.inf, 0)]
+    evaluated = 0
+    while True:
+        for cell in range(evaluated, count):
+            centre = tree.centre_km[cell]
+            tree.log_density[cell] = log_likelihood(problem, centre[0], centre[1], centre[2], work)
+            if tree.level[cell] < _DEEPEST_LEVEL:
+                heapq.heappush(queue, (tree.level[cell] * math.log(8) - tree.log_density[cell], cell))
+        evaluated = count
+        if count >= evaluations:
+            return count
+        while tree.first_child[queue[0][1]] != _LEAF:
+            heapq.heappop(queue)
+        _split(tree, _next_to_split(tree, queue[0][1]), count)
+        count += 8
+
+
+@kernel
+def _split(tree: _Tree, cell: int, first_child: int) -> None:
+    tree.first_child[cell] = first_child
+    quarter = 0.25 / (1 << tree.level[cell])
+    for octant in range(8):
+        tree.level[first_child + octant] = tree.level[cell] + 1
+        for axis in range(3):
+            offset_km = (quarter if octant >> axis & 1 else -quarter) * tree.first_size_km[axis]
+            tree.centre_km[first_child + octant, axis] = tree.centre_km[cell, axis] + offset_km
+
+
+@kernel
+def _next_to_split(tree: _Tree, cell: int) -> int:
+    """A coarser leaf across one of the cell's faces, or else the cell itself."""
+    for face in range(6):
+        across, step = face // 2, (face % 2 * 2 - 1) / (1 << tree.level[cell])
+        neighbour, inside = 0, True
+        for axis in range(3):
+            place = (tree.centre_km[cell, axis] - tree.corner_km[axis]) / tree.first_size_km[axis]
+            place += step * (axis == across)
+            inside &= 0 < place < tree.shape[axis]
+            neighbour = neighbour * tree.shape[axis] + int(place)
+        while inside and tree.level[neighbour] < tree.level[cell]:
+            if tree.first_child[neighbour] == _LEAF:
+                return neighbour
+            octant = 0
+            for axis in range(3):
+                place_km = tree.centre_km[cell, axis] + step * (axis == across) * tree.first_size_km[axis]
+                octant += (place_km > tree.centre_km[neighbour, axis]) << axis
+            neighbour = tree.first_child[neighbour] + octant
+    return cell
+
+
+@kernel
+def _climb(problem: Problem, point_km: Floats, cell_km: Floats, lower_km: Floats, upper_km: Floats) -> None:
+    """Move from the best cell's centre to the peak, so that locations don't line up on the lattice."""
+    work: Samples = workspace(problem)
+    best = log_likelihood(problem, point_km[0], point_km[1], point_km[2], work)
+    step = 0.5
+    for _ in range(24):
+        x_km, y_km, depth_km = point_km[0], point_km[1], point_km[2]
+        before = best
+        for move in range(27):
+            east = min(max(x_km + (move % 3 - 1) * step * cell_km[0], lower_km[0]), upper_km[0])
+            north = min(max(y_km + (move // 3 % 3 - 1) * step * cell_km[1], lower_km[1]), upper_km[1])
+            down = min(max(depth_km + (move // 9 - 1) * step * cell_km[2], lower_km[2]), upper_km[2])
+            trial = log_likelihood(problem, east, north, down, work)
+            if trial > best:
+                best, point_km[0], point_km[1], point_km[2] = trial, east, north, down
+        if best == before:
+            step /= 2
+            if step < 1 / 64:
+                return

@@ -1,0 +1,1 @@
+"""Rays and travel times."""

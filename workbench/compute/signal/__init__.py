@@ -1,0 +1,1 @@
+"""Filtering, rotating and summarising seismograms."""

@@ -1,0 +1,1 @@
+"""A module per file format, to and from the core vocabulary."""

@@ -1,0 +1,40 @@
+"""What a reader found in one file."""
+
+from dataclasses import dataclass, field
+
+from workbench.core.locations import CatalogueEntry
+from workbench.core.models import LayeredModel
+from workbench.core.picks import Pick
+from workbench.core.stations import Channel, Station
+from workbench.core.waveforms import Span
+
+
+@dataclass
+class Contents:
+    stations: list[Station] = field(default_factory=list)
+    channels: list[Channel] = field(default_factory=list)
+    # An event's name is empty where the file gives none.
+    entries: list[CatalogueEntry] = field(default_factory=list)
+    # Picks that come without an origin: with the name of their event, or an empty name.
+    pick_groups: list[tuple[str, list[Pick]]] = field(default_factory=list)
+    # Picks of which the file doesn't even say which belong together.
+    loose_picks: list[Pick] = field(default_factory=list)
+    models: list[LayeredModel] = field(default_factory=list)
+    spans: list[Span] = field(default_factory=list)
+    waveform_format: str = ""
+
+    def only(self, kind: str | None) -> "Contents":
+        """The part that an import `as` this kind takes."""
+        match kind:
+            case "waveforms":
+                return Contents(spans=self.spans, waveform_format=self.waveform_format)
+            case "stations":
+                return Contents(stations=self.stations, channels=self.channels)
+            case "events" | "picks":
+                return Contents(entries=self.entries, pick_groups=self.pick_groups, loose_picks=self.loose_picks)
+            case "model-1d":
+                return Contents(models=self.models)
+        return self
+
+    def __bool__(self) -> bool:
+        return any(vars(self).values())

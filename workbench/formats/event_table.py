@@ -1,0 +1,82 @@
+"""Tables of events."""
+
+from collections.abc import Iterable
+
+from workbench.core.events import STATES, Event
+from workbench.core.locations import FIGURES, CatalogueEntry
+from workbench.core.times import iso
+from workbench.formats.contents import Contents
+from workbench.formats.table.headers import EVENT_NAMES, POSITION_COLUMNS, TIME_COLUMNS, Layout, has_time, plain
+from workbench.formats.table.reader import Table
+from workbench.formats.table.writer import write_table
+
+_OTHER_NAMES = {"rms_s": " rms", "gap_deg": " gap azimuthalgap"}
+LAYOUT = Layout(
+    "events",
+    {
+        "event": f"{EVENT_NAMES} id publicid name",
+        "time": "origintime time datetime eventtime timestamp origin otime ot dt",
+        **TIME_COLUMNS,
+        "latitude": POSITION_COLUMNS["latitude"] + " evla eventlatitude",
+        "longitude": POSITION_COLUMNS["longitude"] + " evlo eventlongitude",
+        "depth": "depth dep evdp eventdepth z",
+        "elevation": "elevation elev altitude",
+        "magnitude": "magnitude mag ml mw md mb",
+        "magnitude_type": "magnitudetype magtype",
+        "state": "state",
+        "type": "eventtype type",
+        "note": "note comment remark",
+        **{name: plain(name) + _OTHER_NAMES.get(name, "") for name in FIGURES},
+    },
+    lambda columns: has_time(columns) and ("event" in columns or "latitude" in columns),
+    "event or coordinates, time",
+)
+_MAGNITUDE_TYPES = {"ml": "ML", "mw": "Mw", "md": "Md", "mb": "mb"}
+_HEADER = ("event", "time", "latitude", "longitude", "depth_km", *FIGURES)
+_DESCRIPTION = ("magnitude", "magnitude_type", "state", "type", "note")
+
+
+def read(table: Table) -> Contents:
+    times, places, depths_km = table.required("time", table.times()), table.positions(), _depths_km(table)
+    magnitudes = table.numbers("magnitude")
+    named_type = _MAGNITUDE_TYPES.get(table.columns["magnitude"].name, "") if "magnitude" in table else ""
+    text = {name: table.texts(name) for name in ("event", "magnitude_type", "state", "type", "note")}
+    figures = {name: table.numbers(name) for name in FIGURES if name in table}
+    entries = []
+    for row, time in enumerate(times):
+        latitude, longitude = places[row] or (None, None)
+        event = Event(
+            text["event"][row],
+            time,
+            latitude,
+            longitude,
+            depths_km[row],
+            magnitudes[row],
+            (text["magnitude_type"][row] or named_type) if magnitudes[row] is not None else "",
+            text["state"][row].lower() if text["state"][row].lower() in STATES else "new",
+            text["type"][row],
+            text["note"][row],
+            {name: value for name, values in figures.items() if (value := values[row]) is not None},
+        )
+        entries.append(CatalogueEntry(event))
+    return Contents(entries=entries)
+
+
+def _depths_km(table: Table) -> list[float | None]:
+    if "depth" not in table and "elevation" in table:
+        unit = table.source.options.elevation_unit or table.unit("elevation") or "m"
+        return [None if value is None else -value for value in table.lengths("elevation", unit, "km")]
+    datum_km = table.source.options.datum_m / 1000
+    return [None if value is None else round(value - datum_km, 9) for value in table.depths_km("depth")]
+
+
+def write(entries: Iterable[CatalogueEntry]) -> bytes:
+    return write_table((*_HEADER, *_DESCRIPTION), map(_row, entries))
+
+
+def _row(entry: CatalogueEntry) -> list[object]:
+    event, figures = entry.event, entry.figures
+    place = entry.location.hypocentre[1:] if entry.location else (event.latitude, event.longitude, event.depth_km)
+    note = " ".join(dict.fromkeys([event.note, entry.location.warning if entry.location else ""])).strip()
+    description = [event.magnitude, event.magnitude_type, event.state, event.type, note]
+    return [event.name, iso(entry.time), *place, *map(figures.get, FIGURES), *description]

@@ -1,0 +1,95 @@
+"""miniSEED 2 and 3, through pymseed, which unlike ObsPy's reader is safe on several threads."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from workbench.core.stations import ChannelId
+from workbench.core.times import iso
+from workbench.core.waveforms import Piece, Span, finite_pieces
+from workbench.formats.contents import Contents
+from workbench.formats.source import Source
+
+FORMAT = "miniSEED"
+_SIGNATURE = re.compile(rb"MS\x03|[0-9 \x00]{6}[DRQM][ \x00].{16}[\x00-\x17][\x00-\x3b][\x00-\x3c]", re.DOTALL)
+_WORTH_BISECTING_BYTES = 128 * 1024
+
+
+def recognises(source: Source) -> bool:
+    return bool(_SIGNATURE.match(source.head)) and not source.is_compressed
+
+
+def read(source: Source) -> Contents:
+    from pymseed import MS3TraceList, PymseedError
+
+    try:
+        with MS3TraceList(source.path, skip_not_data=True) as traces:
+            spans = [
+                Span(channel, part.starttime / 1e9, part.endtime / 1e9 + 1 / part.samprate, part.samprate)
+                for channel, part in _segments(traces)
+            ]
+            if not len(traces):
+                raise source.error("it holds no whole miniSEED record")
+    except PymseedError as error:
+        raise source.error(f"the miniSEED is damaged: {error}") from error
+    if source.head[:2] != b"MS" and source.path.stat().st_size % 64:
+        source.warn("the last record is cut short; the rest was read")
+    return Contents(spans=spans, waveform_format=FORMAT if spans else "")
+
+
+def load(path: Path, start: float, end: float, lone_channel_s: float | None) -> list[tuple[ChannelId, Piece]]:
+    """At least the samples between two instants.
+
+    For a file of one channel, `lone_channel_s` is how much of the window it is known to cover.
+    The records are then found by bisection, and the file is read through only if that misses some.
+    """
+    from pymseed import MS3TraceList, PymseedError
+
+    if lone_channel_s is not None and path.stat().st_size > _WORTH_BISECTING_BYTES:
+        try:
+            found = _pieces(MS3TraceList(buffer=_records_between(path, start, end), unpack_data=True))
+        except PymseedError:
+            found = []
+        covered_s = sum(max(min(piece.end, end) - max(piece.start, start), 0) for _, piece in found)
+        if found and covered_s > lone_channel_s - 2 / found[0][1].rate_hz:
+            return found
+    window = {"starttime": iso(start), "endtime": iso(end)}
+    return _pieces(MS3TraceList(path, unpack_data=True, skip_not_data=True, **window))
+
+
+def _records_between(path: Path, start: float, end: float) -> bytes:
+    """Supposes records of one length, in order of time."""
+    from pymseed import MS3Record
+
+    with path.open("rb", buffering=0) as file:
+        length = MS3Record.parse(file.read(1 << 16)).reclen
+
+        def start_of(record: int) -> float:
+            file.seek(record * length)
+            return MS3Record.parse(file.read(length)).starttime / 1e9
+
+        records = range(path.stat().st_size // length)
+        first = max(bisect_right(records, start, key=start_of) - 1, 0)
+        stop = bisect_right(records, end, lo=first, key=start_of)
+        file.seek(first * length)
+        return file.read((stop - first) * length)
+
+
+def _segments(traces: Any) -> Iterator[tuple[ChannelId, Any]]:
+    """Without log channels, which have no sampling rate."""
+    for trace in traces:
+        network, station, location, *channel = (str(trace.sourceid).partition(":")[2] + "___").split("_")
+        channel_id = ChannelId(network, station, location, "".join(channel))
+        yield from ((channel_id, part) for part in trace if part.samprate > 0 and part.samplecnt > 0)
+
+
+def _pieces(traces: Any) -> list[tuple[ChannelId, Piece]]:
+    with traces:
+        return [
+            (channel, piece)
+            for channel, part in _segments(traces)
+            if part.sampletype != "t"
+            for piece in finite_pieces(part.starttime / 1e9, part.samprate, part.take_np_datasamples())
+        ]

@@ -1,0 +1,35 @@
+"""What a user can say about the files of an import."""
+
+from dataclasses import dataclass
+
+from workbench.core.parameters import parameter
+
+KINDS = ("waveforms", "stations", "events", "picks", "model-1d")
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    """Most files need none of these."""
+
+    kind: str | None = parameter(
+        None, "Take only this from the files. As events, waveform files give one event each.", choices=KINDS
+    )
+    replace: bool = parameter(False, "Where a file and the project disagree, take the file's values.")
+    columns: tuple[str, ...] | None = parameter(
+        None, "Name a table's columns in order, as in station,latitude,longitude. Call one `skip` to ignore it."
+    )
+    date_order: str | None = parameter(None, "How to read a date like 01/02/2024.", choices=("dmy", "mdy", "ymd"))
+    elevation_unit: str | None = parameter(None, "The unit of a table's elevations.", choices=("m", "km"))
+    depth_unit: str | None = parameter(None, "The unit of a table's depths.", choices=("km", "m"))
+    datum_m: float = parameter(
+        0.0,
+        "The elevation that the depths of a 1-D model or a table of events are measured from.",
+        unit="m",
+        limits=(-11_000, 9_000),
+    )
+    model_depths: str | None = parameter(
+        None,
+        "Whether a 1-D model's depths are layer tops, or points with a gradient between them.",
+        choices=("tops", "points"),
+    )
+    vp_vs: float | None = parameter(None, "Vp/Vs for a 1-D model that has no Vs.", limits=(1.1, 10))

@@ -1,0 +1,123 @@
+"""From delimited text or a spreadsheet to rows of cells."""
+
+import csv
+import io
+import re
+import zipfile
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date, time
+from typing import NamedTuple
+
+from workbench.formats.source import LARGEST_TEXT_BYTES, Source
+
+_COMMENT = re.compile(r'\s*"?(#+|%+|!|//)\s*')
+_BLANK_SEPARATED = re.compile(r'"([^"]*)"|(\S+)')
+# What follows a blank but belongs to the cell before it: a unit, or the rest of a time.
+_CONTINUES = re.compile(r"[(\[].*[)\]]|[AP]M|UTC|GMT|Z", re.IGNORECASE)
+_DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}")
+_CLOCK = re.compile(r"\d{1,2}:\d\d.*")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    commented: bool
+
+
+def is_spreadsheet(source: Source) -> bool:
+    return source.head.startswith(b"PK") and (b"xl/" in source.head or source.path.suffix.lower() == ".xlsx")
+
+
+def rows_of(source: Source, whole: bool) -> Iterator[Row]:
+    """The rows that hold something; only those of the file's start unless `whole`."""
+    if is_spreadsheet(source):
+        rows = _sheet_rows(source)
+    else:
+        rows = _text_rows(source.lines if whole else source.first_lines, _delimiter(source.first_lines))
+    return (row for row in rows if any(row.cells))
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The character that cuts most lines into equally many cells; a blank if none does."""
+    if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0])):
+        return declared[1]
+    # The last lines, because titles come first.
+    sample = [line for line in lines if line.strip(" \t,;") and not _COMMENT.match(line)][-40:]
+
+    def regular(delimiter: str) -> bool:
+        widths = Counter(len(_split(line, delimiter)) for line in sample)
+        return sum(count for width, count in widths.items() if width > 1) > len(sample) / 2
+
+    for delimiter in "\t;|":
+        # Tabs mixed with blanks are only alignment.
+        aligned = delimiter == "\t" and any(re.search(r"(^|\s)-?[\d.]+ +-?[\d.]+(\s|$)", one) for one in sample)
+        if regular(delimiter) and not aligned:
+            return delimiter
+    decimal_commas = all(
+        len(_split(line, " ")) > 2 and not re.search(r"\D,|,\D|,\d+[,.]|\.\d+,", line) for line in sample[-3:]
+    )
+    return "," if regular(",") and not decimal_commas else " "
+
+
+def _text_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
+    pending, start = "", 0
+    for number, line in enumerate(lines, 1):
+        # A quoted cell may run over a few lines.
+        line, start = (f"{pending} {line}", start) if pending else (line, number)
+        comment = _COMMENT.match(line)
+        unclosed = not comment and line.count('"') % 2 and f'{delimiter}"' in delimiter + line
+        pending = line if unclosed and number - start < 10 and number < len(lines) else ""
+        if pending:
+            continue
+        if comment:
+            line = '"' * ('"' in comment[0]) + line[comment.end() :]
+        elif '"' not in line:
+            line = re.sub(r"\s+#\s.*", "", line) if "#" in line else line
+        yield Row(start, _split(line, delimiter), bool(comment))
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter != " ":
+        if '"' not in line:
+            return [cell.strip() for cell in line.split(delimiter)]
+        try:
+            return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+        except csv.Error:
+            return [line]
+    cells: list[str] = []
+    for quoted, bare in _BLANK_SEPARATED.findall(line):
+        after_date = bool(cells and _DATE.fullmatch(cells[-1]) and _CLOCK.fullmatch(bare))
+        continues = bool(cells and _CONTINUES.fullmatch(bare) and (bare[0] in "([" or ":" in cells[-1]))
+        if after_date or continues:
+            cells[-1] += f" {bare}"
+        else:
+            cells.append(bare or quoted)
+    return cells
+
+
+def _sheet_rows(source: Source) -> Iterator[Row]:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > LARGEST_TEXT_BYTES:
+                raise ValueError("it unpacks to more than 2 GB")
+        book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
+        sheets = [(sheet.title, list(sheet.iter_rows(values_only=True))) for sheet in book.worksheets]
+    except Exception as error:  # openpyxl raises whatever its XML and zip readers do
+        raise source.error(f"the spreadsheet can't be read: {error}") from error
+    filled = [(title, rows) for title, rows in sheets if any(any(row) for row in rows)]
+    if len(filled) > 1:
+        source.warn(f"only the sheet {filled[0][0]!r} was read")
+    for number, values in enumerate(filled[0][1] if filled else [], 1):
+        cells = [_cell_text(value) for value in values]
+        if comment := _COMMENT.match(cells[0] if cells else ""):
+            cells[0] = cells[0][comment.end() :]
+        yield Row(number, cells, bool(comment))
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, date | time):
+        return value.isoformat()
+    return "" if value is None else str(value).strip()

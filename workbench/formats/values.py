@@ -1,0 +1,112 @@
+"""Values that many formats share: positions, phase names, first motions, classes and models."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from workbench.core.errors import InputError
+from workbench.core.frame import wrap_longitude
+from workbench.core.models import LayeredModel
+from workbench.core.picks import UNUSED, Pick
+from workbench.formats.source import Source
+
+_FIRST_ARRIVAL = re.compile(r"([PS])([GNB*1]|DIFF?)?|(P)KI?K?P(DF|AB|BC)?", re.IGNORECASE)
+_LATER_ARRIVAL = re.compile(r"[PpSs][A-Za-z0-9']*")
+_NOT_AN_ARRIVAL = re.compile(r"I?[AV]M.*|I?A|END|CODA|BAZ.*|SPEC.*", re.IGNORECASE)
+_POLARITIES = {
+    **dict.fromkeys(("u", "c", "+", "1", "+1", "up", "positive", "compression"), "up"),
+    **dict.fromkeys(("d", "-", "-1", "down", "negative", "dilatation"), "down"),
+}
+_ONSETS = {"i": "impulsive", "impulsive": "impulsive", "e": "emergent", "emergent": "emergent"}
+
+
+def position(latitude: float, longitude: float) -> tuple[float, float]:
+    """Checked, with the longitude from -180 to 180. Raises ValueError."""
+    if abs(latitude) > 90:
+        raise ValueError(f"the latitude {latitude:g} is beyond ±90°")
+    if not -360 <= longitude <= 360:
+        raise ValueError(f"the longitude {longitude:g} is beyond ±360°")
+    return latitude, wrap_longitude(longitude)
+
+
+def degrees(whole_degrees: float, minutes: float, hemisphere: str) -> float:
+    if not 0 <= minutes <= 60:
+        raise ValueError(f"{minutes:g} minutes of arc are out of range")
+    value = round(abs(whole_degrees) + minutes / 60, 8)
+    return -value if hemisphere.upper() in ("S", "W") or whole_degrees < 0 else value
+
+
+def make_pick(
+    source: Source,
+    station: str,
+    phase_name: str,
+    time: float,
+    *,
+    weight_class: int | None = None,
+    lower_s: float | None = None,
+    upper_s: float | None = None,
+    network: str = "",
+    location: str = "",
+    channel: str = "",
+    polarity: str = "",
+    onset: str = "",
+    automatic: bool = False,
+) -> Pick | None:
+    """A pick from what a file says, or None for amplitudes and other readings that are not P or S.
+
+    Without a class the uncertainty gives it, and without either the class is 0. Raises ValueError.
+    """
+    if not station:
+        raise ValueError("the station is missing")
+    if weight_class is not None and not 0 <= weight_class <= 9:
+        raise ValueError(f"the class {weight_class} is not one of 0 to 4")
+    if first := _FIRST_ARRIVAL.fullmatch(phase_name):
+        phase = (first[1] or first[3]).upper()
+    elif _NOT_AN_ARRIVAL.fullmatch(phase_name):
+        return None
+    elif _LATER_ARRIVAL.fullmatch(phase_name):
+        source.warn("later phases are kept in class 4, since only first arrivals are modelled", phase_name)
+        phase, weight_class = re.findall("[PS]", phase_name.upper())[-1], UNUSED
+    else:
+        source.warn("readings that are neither P nor S were left out", phase_name or "no name")
+        return None
+    pick = Pick(
+        station,
+        phase,
+        round(time, 6),
+        network=_code(network),
+        location=_code(location),
+        channel=_code(channel),
+        phase_name="" if phase_name.upper() == phase else phase_name,
+        polarity=_POLARITIES.get(polarity.strip().lower(), ""),
+        onset=_ONSETS.get(onset.strip().lower(), ""),
+        automatic=automatic,
+    )
+    sides_s = [side for side in (lower_s, upper_s) if side is not None and side >= 0]
+    if sum(sides_s) > 0:
+        if len(sides_s) == 2:
+            pick = source.classes.with_range(pick, *sides_s)
+        else:
+            # One side says which class it is; the class's value then stands for both.
+            pick = replace(pick, weight_class=source.classes.class_of(sides_s[0]))
+    return pick if weight_class is None else replace(pick, weight_class=min(weight_class, UNUSED))
+
+
+def _code(text: str) -> str:
+    """Wildcards and placeholders mean that the code is not known."""
+    return "" if re.search(r"[*?]|^-+$", text) else text.strip()
+
+
+def make_model(
+    source: Source, top_km: Sequence[float], vp: Sequence[float], vs: Sequence[float] | None
+) -> LayeredModel:
+    """A model named after its file, with the import's datum and Vp/Vs applied."""
+    if vs is None:
+        if source.options.vp_vs is None:
+            source.warn("the model has no Vs, so Vp/Vs 1.73 was used; --vp-vs gives another")
+        vs = [round(speed / (source.options.vp_vs or 1.73), 6) for speed in vp]
+    below_sea_level_km = tuple(round(top - source.options.datum_m / 1000, 9) for top in top_km)
+    try:
+        return LayeredModel(below_sea_level_km, tuple(vp), tuple(vs), source.path.name)
+    except InputError as error:
+        raise InputError(f"{source.path}: {error}") from error

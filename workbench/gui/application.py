@@ -1,0 +1,67 @@
+"""The one QApplication, and the settings that belong to the user rather than to a project."""
+
+import importlib.util
+import sys
+from pathlib import Path
+
+from PyQt6.QtCore import QLocale, QSettings
+from PyQt6.QtGui import QFont, QFontDatabase, QIcon
+from PyQt6.QtWidgets import QApplication
+
+from workbench.gui import theme
+from workbench.gui.launch import APPLICATION
+from workbench.project.store import is_project
+
+_kept_alive: list[object] = []
+
+
+def start(offscreen: bool = False) -> QApplication:
+    existing = QApplication.instance()
+    app = (
+        existing
+        if isinstance(existing, QApplication)
+        else QApplication(["workbench", *["-platform", "offscreen"] * offscreen])
+    )
+    if app in _kept_alive:
+        return app
+    _kept_alive.append(app)
+    app.setApplicationName("Volcano Workbench")
+    app.setWindowIcon(QIcon(str(theme.RESOURCES / "icons" / "workbench.svg")))
+    app.setStyle("Fusion")
+    # Numbers are typed and shown with a point, as in every file and on the command line.
+    QLocale.setDefault(QLocale.c())
+    _ensure_a_font(app)
+    theme.apply(settings().value("theme", "light"))
+    return app
+
+
+def tune_for_a_window() -> None:
+    """Process-wide choices that a script which only draws a figure should not be left with."""
+    from pyqtgraph.util.garbage_collector import GarbageCollector
+
+    if not any(isinstance(one, GarbageCollector) for one in _kept_alive):
+        # A Qt object that is collected on a worker thread can crash the process.
+        _kept_alive.append(GarbageCollector(interval=0.5))
+        # Hands the interpreter back to the window sooner while a worker runs Python code.
+        sys.setswitchinterval(0.001)
+
+
+def _ensure_a_font(app: QApplication) -> None:
+    """A bare server has none. Matplotlib, which ObsPy brings, carries one."""
+    if not QFontDatabase.families() and (spec := importlib.util.find_spec("matplotlib")) and spec.origin:
+        for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf"):
+            QFontDatabase.addApplicationFont(str(Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf" / name))
+        app.setFont(QFont("DejaVu Sans", 9))
+
+
+def settings() -> QSettings:
+    return QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, APPLICATION, "settings")
+
+
+def recent_projects() -> list[Path]:
+    return [Path(folder) for folder in settings().value("recent", [], list) if is_project(Path(folder))]
+
+
+def remember_project(folder: Path) -> None:
+    folders = dict.fromkeys([folder, *recent_projects()])
+    settings().setValue("recent", [str(one) for one in folders][:8])

@@ -1,0 +1,104 @@
+"""Every action of the window: in a menu, with keys that the user can change, and hinted in the status bar."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from PyQt6.QtCore import QObject, pyqtSignal
+from PyQt6.QtGui import QAction, QKeySequence
+from PyQt6.QtWidgets import QMenu, QMenuBar, QWidget
+
+from workbench.gui.application import settings
+
+MENUS = ("File", "Edit", "Event", "Pick", "Traces", "Analysis", "View", "Help")
+_ARROWS = {"Left": "←", "Right": "→", "Up": "↑", "Down": "↓", "Return": "Enter"}
+
+
+@dataclass(frozen=True)
+class Command:
+    name: str
+    menu: str
+    action: QAction
+    default_keys: tuple[str, ...]
+    hint: str
+    owner: QWidget | None
+
+    @property
+    def keys(self) -> list[str]:
+        return [sequence.toString() for sequence in self.action.shortcuts()]
+
+
+class Commands(QObject):
+    hints_changed = pyqtSignal()
+
+    def __init__(self, parent: QWidget, menu_bar: QMenuBar | None = None) -> None:
+        super().__init__(parent)
+        self._host = parent
+        self._bar = menu_bar or QMenuBar()
+        self._menus: dict[str, QMenu] = {}
+        self._saved = settings()
+        self.all: dict[str, Command] = {}
+        for title in MENUS:
+            self.menu(title)
+
+    def menu(self, path: str) -> QMenu:
+        """`Traces/Filter` is a submenu."""
+        if path not in self._menus:
+            above, _, title = path.rpartition("/")
+            self._menus[path] = QMenu(title, self._host)
+            (self.menu(above) if above else self._bar).addMenu(self._menus[path])
+        return self._menus[path]
+
+    def add(
+        self,
+        menu: str,
+        name: str,
+        text: str,
+        slot: Callable[[], object],
+        keys: Sequence[str] = (),
+        *,
+        hint: str = "",
+        owner: QWidget | None = None,
+        checkable: bool = False,
+    ) -> QAction:
+        """A command with an `owner` works only while that panel is in view. Commands with one `hint` share it."""
+        action = QAction(text, self._host)
+        action.setCheckable(checkable)
+        action.triggered.connect(lambda: slot())
+        self.menu(menu).addAction(action)
+        self.all[name] = Command(name, menu, action, tuple(keys), hint, owner)
+        saved = self._saved.value(f"keys/{name}")
+        action.setShortcuts([QKeySequence(key) for key in (keys if saved is None else saved.split("\t")) if key])
+        return action
+
+    def separate(self, menu: str) -> None:
+        self.menu(menu).addSeparator()
+
+    def trigger(self, name: str) -> None:
+        self.all[name].action.trigger()
+
+    def key_of(self, name: str) -> str:
+        first = next(iter(self.all[name].keys), "") if name in self.all else ""
+        return _ARROWS.get(first, first)
+
+    def remap(self, name: str, keys: Sequence[str]) -> None:
+        command = self.all[name]
+        command.action.setShortcuts([QKeySequence(key) for key in keys])
+        if command.keys == [QKeySequence(key).toString() for key in command.default_keys]:
+            self._saved.remove(f"keys/{name}")
+        else:
+            self._saved.setValue(f"keys/{name}", "\t".join(keys))
+        self.hints_changed.emit()
+
+    def set_in_view(self, owner: QWidget, in_view: bool) -> None:
+        for command in self.all.values():
+            if command.owner is owner:
+                command.action.setEnabled(in_view)
+        self.hints_changed.emit()
+
+    def hints(self) -> list[tuple[str, str]]:
+        """The keys that apply now, and what they do. The panel that takes the most keys comes first."""
+        keys: dict[str, list[str]] = {}
+        for command in sorted(self.all.values(), key=lambda one: one.menu.partition("/")[0] != "Pick"):
+            if command.hint and command.action.isEnabled() and command.keys:
+                keys.setdefault(command.hint, []).append(self.key_of(command.name))
+        return [(" ".join(own) if len(own) < 4 else f"{own[0]}–{own[-1]}", hint) for hint, own in keys.items()]

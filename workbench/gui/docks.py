@@ -1,0 +1,81 @@
+"""The window's dock panels, arranged for the task at hand. Each task remembers how the user left it."""
+
+from functools import partial
+from itertools import pairwise
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QActionGroup
+from PyQt6.QtWidgets import QDockWidget, QMainWindow, QToolBar
+
+from workbench.gui.application import settings
+from workbench.gui.arrangements import PANELS, TASKS
+from workbench.gui.commands import Commands
+from workbench.gui.session import Session
+
+# Texts as wide as the side columns should be.
+_SIDE_WIDTHS = ("2000-00-00 00:00:00 ✓ 00 00 0.00 360 Type MMMMMM", "MMMMM Phase Class Res. (s) 000.0 Wt MMMMMM")
+
+
+class Docks:
+    def __init__(self, window: QMainWindow, session: Session, commands: Commands) -> None:
+        self._window = window
+        self._commands = commands
+        self.task = ""
+        self.panels = {name: panel(session, commands) for name, panel in PANELS.items()}
+        self.docks: dict[str, QDockWidget] = {}
+        self.switcher = QToolBar("Tasks")
+        self._tasks = QActionGroup(window)
+        commands.separate("View")
+        for number, task in enumerate(TASKS, 1):
+            action = commands.add(
+                "View", f"task.{task}", task, partial(self.switch, task), [f"Ctrl+{number}"], checkable=True
+            )
+            self.switcher.addAction(self._tasks.addAction(action))
+        window.setDockNestingEnabled(True)
+        for name, panel in self.panels.items():
+            dock = self.docks[name] = QDockWidget(panel.title, window)
+            dock.setObjectName(name)
+            dock.setWidget(panel)
+            dock.visibilityChanged.connect(partial(commands.set_in_view, panel))
+            commands.menu("View/Panels").addAction(dock.toggleViewAction())
+            commands.set_in_view(panel, False)
+        commands.add("View", "layout.reset", "Reset the layout", self.arrange)
+
+    def switch(self, task: str) -> None:
+        self.save()
+        self.task = task
+        self._commands.all[f"task.{task}"].action.setChecked(True)
+        self.arrange()
+        if saved := settings().value(self._key):
+            self._window.restoreState(saved)
+
+    @property
+    def _key(self) -> str:
+        # A layout saved before a panel existed would leave that panel nowhere.
+        return f"layouts/{self.task}-{len(PANELS)}"
+
+    def save(self) -> None:
+        if self.task:
+            settings().setValue(self._key, self._window.saveState())
+
+    def arrange(self) -> None:
+        window, columns = self._window, [column for column in TASKS[self.task] if column]
+        for dock in self.docks.values():
+            dock.setFloating(False)
+            window.removeDockWidget(dock)
+        heads = [self.docks[next(iter(column))] for column in columns]
+        window.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, heads[0])
+        for left, right in pairwise(heads):
+            window.splitDockWidget(left, right, Qt.Orientation.Horizontal)
+        for column in columns:
+            docks = [self.docks[name] for name in column]
+            for upper, lower in pairwise(docks):
+                window.splitDockWidget(upper, lower, Qt.Orientation.Vertical)
+            for dock in docks:
+                dock.show()
+            heights = [window.height() * share // sum(column.values()) for share in column.values()]
+            window.resizeDocks(docks, heights, Qt.Orientation.Vertical)
+        left_width, right_width = (window.fontMetrics().horizontalAdvance(text) for text in _SIDE_WIDTHS)
+        right_width = max(right_width, window.width() // 5) * (len(columns) > 2)
+        widths = [left_width, window.width() - left_width - right_width, right_width]
+        window.resizeDocks(heads, widths[: len(heads)], Qt.Orientation.Horizontal)

@@ -1,0 +1,76 @@
+"""Exporting from the window: the project's data, and each plot's picture and numbers."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+
+from PyQt6.QtWidgets import QFileDialog, QMenu, QWidget
+
+from workbench.formats.files import write_whole
+from workbench.formats.table.writer import write_table
+from workbench.gui.commands import Commands
+from workbench.gui.pictures import PICTURE_FORMATS, save_picture
+from workbench.gui.session import Session
+from workbench.gui.widgets.panel import Panel, Plot
+from workbench.project.exporting import EXPORTS, WRITERS, export
+
+
+class Exporter:
+    def __init__(
+        self, session: Session, commands: Commands, parent: QWidget, panels: Callable[[], Iterable[Panel]]
+    ) -> None:
+        self._session = session
+        self._parent = parent
+        self._panels = panels
+        for what in EXPORTS:
+            text = what.replace("model-1d", "1-D model")
+            commands.add("File/Export", f"export.{what}", f"{text[0].upper()}{text[1:]}…", partial(self._export, what))
+        for title, save in (("Save a picture of", self._save_picture), ("Save the numbers of", self._save_numbers)):
+            menu = commands.menu(f"File/{title}")
+            menu.aboutToShow.connect(partial(self._list_plots, menu, save))
+
+    def _list_plots(self, menu: QMenu, save: Callable[[Plot], None]) -> None:
+        menu.clear()
+        for plot in (plot for panel in self._panels() for plot in panel.plots()):
+            if plot.numbers or save == self._save_picture:
+                menu.addAction(f"{plot.title}…", partial(save, plot))
+
+    def _ask_for_file(self, name: str, formats: dict[str, str]) -> tuple[Path, str] | None:
+        """`formats` maps each format to its extension."""
+        filters = {f"{title} (*{suffix})": title for title, suffix in formats.items()}
+        dialog = QFileDialog(self._parent, f"Save {name}", "", ";;".join(filters))
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.selectFile(name.lower().replace(" ", "-"))
+        dialog.setDefaultSuffix(next(iter(formats.values())))
+        dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(formats[filters[chosen]]))
+        if not dialog.exec():
+            return None
+        path, chosen = Path(dialog.selectedFiles()[0]), filters[dialog.selectedNameFilter()]
+        # An extension that was typed outranks the filter that happened to be showing.
+        typed = [title for title, suffix in formats.items() if suffix == path.suffix.lower()]
+        return path, chosen if chosen in typed or not typed else typed[0]
+
+    def _export(self, what: str) -> None:
+        session = self._session
+        if choice := self._ask_for_file(what, {one.format: one.suffixes[0] for one in WRITERS if one.what == what}):
+
+            def report(warnings: list[str]) -> None:
+                session.tell(f"Wrote {choice[0]}")
+                if warnings:
+                    session.warn("\n".join(warnings))
+
+            session.jobs.start("Export", lambda _: export(session.store, what, *choice), report)
+
+    def _save_picture(self, plot: Plot) -> None:
+        if choice := self._ask_for_file(plot.title, PICTURE_FORMATS):
+            save_picture(plot.widget, choice[0], self._session.store.is_synthetic, scale=2)
+            self._session.tell(f"Wrote {choice[0]}")
+
+    def _save_numbers(self, plot: Plot) -> None:
+        if plot.numbers and (choice := self._ask_for_file(plot.title, {"CSV": ".csv"})):
+            numbers, path = plot.numbers(), choice[0]
+            self._session.jobs.start(
+                "Export",
+                lambda _: write_whole(path, write_table(*numbers)),
+                lambda _: self._session.tell(f"Wrote {path}"),
+            )

@@ -1,0 +1,76 @@
+"""A panel drawn into a file, without a window or a display."""
+
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from workbench.core.errors import InputError
+from workbench.gui.launch import require_libraries
+from workbench.project.store import Store
+
+if TYPE_CHECKING:
+    from workbench.gui.session import Session
+
+FIGURES = ("picker", "map", "location", "events")
+_SIZES = range(300, 8001)
+
+
+def save_figure(
+    store: Store,
+    panel_name: str,
+    path: Path,
+    event: str | None = None,
+    size: tuple[int, int] = (1400, 900),
+    theme_name: str = "light",
+) -> list[str]:
+    """Returns the warnings that the window would have shown."""
+    if panel_name not in FIGURES:
+        raise InputError(f"There is no panel {panel_name!r} to draw. The panels are: {', '.join(FIGURES)}.")
+    if size[0] not in _SIZES or size[1] not in _SIZES:
+        raise InputError(f"A figure's width and height must be from {_SIZES[0]} to {_SIZES[-1]} pixels.")
+    require_libraries(for_x11=False)
+    from PyQt6 import sip
+    from PyQt6.QtCore import Qt
+    from PyQt6.QtWidgets import QWidget
+
+    from workbench.gui import application, pictures, theme
+    from workbench.gui.arrangements import PANELS
+    from workbench.gui.commands import Commands
+    from workbench.gui.session import Session
+
+    if theme_name not in theme.THEMES:
+        raise InputError(f"There is no theme {theme_name!r}. The themes are: {', '.join(theme.THEMES)}.")
+    pictures.check_suffix(path)
+    event_id = store.event_named(event).id if event else 0
+    application.start(offscreen=True)
+    theme_before, host, warnings = theme.current(), QWidget(), list[str]()
+    theme.apply(theme_name)
+    session = Session(store, host)
+    session.warned.connect(warnings.append)
+    try:
+        session.select_event(event_id) if event_id else session.select_first()
+        panel = PANELS[panel_name](session, Commands(host))
+        panel.setParent(host, Qt.WindowType.Window)
+        panel.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+        panel.hide_controls()
+        panel.resize(*size)
+        panel.show()
+        wait_until_idle(session)
+        if panel.need.text():
+            raise InputError(f"The {panel_name} panel has nothing to draw. {panel.need.text()}")
+        pictures.save_picture(panel.plots()[0].widget, path, store.is_synthetic)
+    finally:
+        session.close()
+        sip.delete(host)
+        theme.apply(theme_before)
+    return warnings
+
+
+def wait_until_idle(session: "Session") -> None:
+    from PyQt6.QtWidgets import QApplication
+
+    quiet_turns = 0
+    while quiet_turns < 5:
+        QApplication.processEvents()
+        quiet_turns = 0 if session.busy else quiet_turns + 1
+        time.sleep(0.002)

@@ -1,0 +1,26 @@
+"""Where a project's maps are centred, and which stations belong on them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from workbench.core.events import Hypocentre
+from workbench.core.frame import LocalFrame
+from workbench.core.stations import Station
+from workbench.gui.session import Session
+
+
+def stations_in_use(session: Session) -> list[Station]:
+    """Those with records or picks: a station file often lists a whole country."""
+    codes = session.store.database.rows(
+        "SELECT DISTINCT network, station FROM spans UNION SELECT DISTINCT network, station FROM picks"
+    )
+    found = {station.id: station for network, code in codes if (station := session.stations.find(code, network))}
+    return list(found.values()) or list(session.stations)
+
+
+def frame_for(stations: Sequence[Station], hypocentres: Sequence[Hypocentre]) -> LocalFrame:
+    """At round coordinates in the middle of the network."""
+    places = np.reshape([(one.latitude, one.longitude) for one in stations or hypocentres] or [(0.0, 0.0)], (-1, 2))
+    middle = LocalFrame.around(*places.T)
+    return LocalFrame(round(middle.latitude, 2), round(middle.longitude, 2))

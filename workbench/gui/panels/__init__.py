@@ -1,0 +1,1 @@
+"""A package per panel. Panels share a `Session` and never import each other."""

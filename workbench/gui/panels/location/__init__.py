@@ -1,0 +1,1 @@
+"""The selected event's location in numbers."""

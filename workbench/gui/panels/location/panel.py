@@ -1,0 +1,135 @@
+"""The selected event's hypocentre, its quality and the residual of each pick."""
+
+from typing import NamedTuple
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QPalette
+
+from workbench.core.picks import UNUSED, Pick
+from workbench.core.sensors import StationKey
+from workbench.core.times import readable
+from workbench.gui import theme
+from workbench.gui.commands import Commands
+from workbench.gui.current_event import CurrentEvent
+from workbench.gui.session import Session
+from workbench.gui.widgets.labels import latitude_text, longitude_text, plain_label, tooltip
+from workbench.gui.widgets.panel import Panel, Plot
+from workbench.gui.widgets.table import Column, RowTable
+
+
+class _Fit(NamedTuple):
+    pick: Pick
+    residual_s: float | None
+    distance_km: float | None
+    weight: float | None
+    outlier: bool
+
+
+def _colour(fit: _Fit) -> str | None:
+    return "faint" if fit.pick.weight_class == UNUSED else "warning" if fit.outlier else None
+
+
+_COLUMNS: list[Column[_Fit]] = [
+    Column("Station", lambda fit: fit.pick.station, "MMMMM", colour=_colour),
+    Column("Phase", lambda fit: fit.pick.name, "Pg", colour=lambda fit: fit.pick.phase.lower()),
+    Column("Class", lambda fit: fit.pick.weight_class, "0", colour=_colour),
+    Column("Res. (s)", lambda fit: fit.residual_s, "+0.000", "{:+.3f}".format, _colour, "residual (s)"),
+    Column("km", lambda fit: fit.distance_km, "000.0", "{:.1f}".format, _colour, "distance (km)"),
+    Column("Wt", lambda fit: fit.weight, "0.0", "{:.1f}".format, _colour, "weight"),
+]
+_OUTLIER_S, _OUTLIER_UNCERTAINTIES = 0.1, 3
+
+
+class LocationPanel(Panel):
+    name = "location"
+    title = "Location"
+
+    def __init__(self, session: Session, commands: Commands) -> None:
+        super().__init__(session, commands)
+        self.summary, self.remark = plain_label(), plain_label()
+        self.summary.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.summary.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.table = RowTable(_COLUMNS, lambda fit: fit.pick.id, sort_by=4)
+        self.table.chosen.connect(
+            lambda fit: session.select_station(StationKey(fit.pick.network, fit.pick.station), fit.pick.id)
+        )
+        for label in (self.summary, self.remark):
+            label.setContentsMargins(6, 2, 6, 2)
+            self.body.addWidget(label)
+        self.body.addWidget(self.table, 1)
+        commands.add("Analysis", "event.locate", "Locate this event", session.relocate, ["L"])
+        session.event_updated.connect(self._show)
+        session.station_selected.connect(lambda: self.table.mark(session.pick_id))
+        self.restyle()
+        self._show()
+
+    def restyle(self) -> None:
+        palette = self.remark.palette()
+        palette.setColor(QPalette.ColorRole.WindowText, theme.colour("warning"))
+        self.remark.setPalette(palette)
+
+    def _show(self) -> None:
+        current = self.session.current
+        self.show_need("" if current else "Select an event, or pick an arrival to start one.")
+        if not current:
+            return
+        self.summary.setText(_summary(current))
+        self.summary.setToolTip(tooltip(_provenance(current)))
+        self.remark.setText(self._remark(current))
+        self.remark.setVisible(bool(self.remark.text()))
+        self.table.set_rows([self._fit(current, pick) for pick in current.picks])
+        self.table.mark(self.session.pick_id)
+
+    def _fit(self, current: CurrentEvent, pick: Pick) -> _Fit:
+        residual_s, arrival = current.residual_s(pick), current.arrival(pick)
+        bearing = current.bearing(StationKey(pick.network, pick.station))
+        outlier = abs(residual_s or 0) > max(
+            _OUTLIER_S, _OUTLIER_UNCERTAINTIES * self.session.classes.uncertainty_s(pick)
+        )
+        return _Fit(
+            pick, residual_s, bearing.distance_km if bearing else None, arrival.weight if arrival else None, outlier
+        )
+
+    def _remark(self, current: CurrentEvent) -> str:
+        key = self.commands.key_of("event.locate") or "Analysis > Locate this event"
+        if current.stored and current.stored.stale:
+            said = f"Stale: its inputs have changed. Press {key} to locate again."
+            return self.remark.text() if self.session.relocating else said
+        if current.stored:
+            return current.location.warning if current.location else current.problem
+        if self.session.relocating:
+            return "Locating. The first time ever, this compiles for some seconds."
+        return f"Press {key} to locate it from its picks." if current.picks else ""
+
+    def plots(self) -> list[Plot]:
+        return [Plot("Location", self, self.table.numbers)]
+
+
+def _summary(current: CurrentEvent) -> str:
+    place = current.hypocentre
+    if place is None:
+        return f"{current.event.name}\nNot located."
+    lines = [
+        readable(place.time, 2) + ("" if current.location else " (imported)"),
+        f"{latitude_text(place.latitude)}  {longitude_text(place.longitude)}",
+        f"Depth {place.depth_km:.2f} km",
+    ]
+    if current.location:
+        quality = current.location.quality
+        lines[1] += f"  ± {quality.horizontal_error_km:.2f} km"
+        lines[2] += f"  ± {quality.depth_error_km:.2f} km"
+        lines.append(
+            f"RMS {quality.rms_s:.3f} s, gap {quality.gap_deg:.0f}°, {quality.p_picks} P and {quality.s_picks} S"
+        )
+    return "\n".join(lines)
+
+
+def _provenance(current: CurrentEvent) -> str:
+    lines = [current.event.name]
+    if current.stored:
+        made = current.stored.provenance
+        lines.append(f"Located at {made.created[:19]} UTC by version {made.version}. Errors enclose 68 %.")
+        lines += [
+            f"{name}: {value}" for name, value in made.parameters.items() if value is not None and name != "events"
+        ]
+    return "\n".join(lines)

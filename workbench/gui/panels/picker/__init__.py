@@ -1,0 +1,1 @@
+"""Looking at an event's records and picking its arrivals."""

@@ -1,0 +1,114 @@
+"""A tree of the project's data and results."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from PyQt6.QtCore import QPoint, Qt
+from PyQt6.QtGui import QShowEvent
+from PyQt6.QtWidgets import QMenu, QTreeWidget, QTreeWidgetItem
+
+from workbench.core.parameters import build
+from workbench.core.wording import counted
+from workbench.gui import theme
+from workbench.gui.commands import Commands
+from workbench.gui.session import Session
+from workbench.gui.widgets.labels import tooltip
+from workbench.gui.widgets.panel import Panel
+from workbench.project.overview import status
+from workbench.steps.registry import step_named
+
+_ACTION = Qt.ItemDataRole.UserRole
+
+
+class ProjectPanel(Panel):
+    """A double click, or the context menu, does what an entry offers."""
+
+    name = "project"
+    title = "Project"
+
+    def __init__(self, session: Session, commands: Commands) -> None:
+        super().__init__(session, commands)
+        self.tree = QTreeWidget()
+        self.tree.setHeaderHidden(True)
+        self.tree.setIndentation(14)
+        self.tree.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.tree.setExpandsOnDoubleClick(False)
+        self.tree.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.tree.customContextMenuRequested.connect(self._show_menu)
+        self.tree.itemDoubleClicked.connect(lambda item: (offer := item.data(0, _ACTION)) and offer[1]())
+        self.body.addWidget(self.tree)
+        self._helper = session.new_helper()
+        session.changed.connect(self._ask)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._ask()
+
+    def restyle(self) -> None:
+        self._ask()
+
+    def _ask(self) -> None:
+        if self.isVisible():
+            self._helper.ask(partial(status, self.session.store), self._show)
+
+    def _add(
+        self,
+        parent: Any,
+        text: str,
+        details: str = "",
+        stale: bool = False,
+        offer: tuple[str, Callable[[], object]] | None = None,
+    ) -> QTreeWidgetItem:
+        item = QTreeWidgetItem(parent, [text])
+        item.setToolTip(
+            0, tooltip("\n".join(filter(None, [text, details, offer and f"Double-click: {offer[0].lower()}."])))
+        )
+        item.setData(0, _ACTION, offer)
+        if stale:
+            item.setForeground(0, theme.colour("warning"))
+        return item
+
+    def _show(self, state: dict[str, Any]) -> None:
+        self.tree.clear()
+        data = self._add(self.tree, "Synthetic data" if state["synthetic"] else "Data", state["project"])
+        extent = f"{state['waveform_start']} to {state['waveform_end']}" if state["waveform_files"] else ""
+        self._add(
+            data,
+            f"{counted(state['waveform_files'], 'waveform file')}, {counted(state['waveform_channels'], 'channel')}",
+            extent,
+        )
+        self._add(data, counted(state["stations"], "station"))
+        stale = f", {state['stale_locations']:,} stale" if state["stale_locations"] else ""
+        self._add(
+            data, f"{counted(state['events'], 'event')}, {state['located_events']:,} located{stale}", stale=bool(stale)
+        )
+        self._add(data, counted(state["picks"], "pick"))
+        models = self._add(self.tree, "1-D models" if state["models_1d"] else "No 1-D model: homogeneous")
+        for name in state["models_1d"]:
+            reference = name == state["reference_model"]
+            offer = None if reference else ("Make it the reference", partial(self._adopt, name))
+            self._add(models, name + " (reference)" * reference, offer=offer)
+        results = self._add(self.tree, "Results" if state["results"] else "No results yet")
+        for result in reversed(state["results"]):
+            lines = [f"Stale: the {' and '.join(result['changed'])} changed since."] * result["stale"]
+            lines += [f"{result['created'][:19]} UTC, version {result['version']}"]
+            lines += [f"{name}: {value}"[:120] for name, value in result["parameters"].items() if value is not None]
+            text = f"{result['id']}. {result['step']}{' (stale)' * result['stale']}: {result['summary']['headline']}"
+            self._add(
+                results, text, "\n".join(lines), result["stale"], ("Run it again", partial(self._run_again, result))
+            )
+        self.tree.expandAll()
+
+    def _show_menu(self, at: QPoint) -> None:
+        if (item := self.tree.itemAt(at)) and (offer := item.data(0, _ACTION)):
+            menu = QMenu(self)
+            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            menu.addAction(offer[0], offer[1])
+            menu.popup(self.tree.mapToGlobal(at))
+
+    def _adopt(self, name: str) -> None:
+        with self.session.edit(f"Make {name} the reference model") as edit:
+            edit.set_reference_model(self.session.store.model_named(name))
+
+    def _run_again(self, result: dict[str, Any]) -> None:
+        self.session.run(build(step_named(result["step"]), result["parameters"]))

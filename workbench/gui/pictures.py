@@ -1,0 +1,68 @@
+"""A widget as a picture file."""
+
+from pathlib import Path
+
+from PyQt6.QtCore import QBuffer, QMarginsF, QRectF, QSizeF, Qt
+from PyQt6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
+from PyQt6.QtWidgets import QWidget
+
+from workbench.core.errors import InputError
+from workbench.formats.files import write_whole
+from workbench.gui import theme
+
+PICTURE_FORMATS = {"PNG": ".png", "SVG": ".svg", "PDF": ".pdf", "JPEG": ".jpg"}
+
+
+def check_suffix(path: Path) -> str:
+    suffix = path.suffix.lower().replace(".jpeg", ".jpg")
+    if suffix not in PICTURE_FORMATS.values():
+        raise InputError(
+            f"{path.name} is no kind of picture that can be written: use {', '.join(PICTURE_FORMATS.values())}."
+        )
+    return suffix
+
+
+def save_picture(widget: QWidget, path: Path, synthetic: bool, scale: int = 1) -> None:
+    """In SVG and PDF, lines and text are vectors and seismograms are images."""
+    suffix, buffer = check_suffix(path), QBuffer()
+    buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+    if suffix == ".svg":
+        from PyQt6.QtSvg import QSvgGenerator
+
+        drawing = QSvgGenerator()
+        drawing.setOutputDevice(buffer)
+        drawing.setResolution(widget.logicalDpiX())
+        drawing.setSize(widget.size())
+        drawing.setViewBox(widget.rect())
+        _paint(widget, drawing, synthetic)
+    elif suffix == ".pdf":
+        page = QPdfWriter(buffer)
+        page.setResolution(widget.logicalDpiX())
+        page.setPageSize(
+            QPageSize(
+                QSizeF(widget.size()) / widget.logicalDpiX(),
+                QPageSize.Unit.Inch,
+                "",
+                QPageSize.SizeMatchPolicy.ExactMatch,
+            )
+        )
+        page.setPageMargins(QMarginsF())
+        _paint(widget, page, synthetic)
+    else:
+        image = QImage(widget.size() * scale, QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(scale)
+        image.setDotsPerMeterX(round(widget.logicalDpiX() / 0.0254))
+        image.setDotsPerMeterY(round(widget.logicalDpiY() / 0.0254))
+        _paint(widget, image, synthetic)
+        image.save(buffer, suffix[1:], 95 if suffix == ".jpg" else -1)
+    write_whole(path.expanduser(), buffer.data().data())
+
+
+def _paint(widget: QWidget, device: QPaintDevice, synthetic: bool) -> None:
+    with QPainter(device) as painter:
+        painter.fillRect(widget.rect(), theme.colour("paper"))
+        widget.render(painter)
+        if synthetic:
+            painter.setPen(theme.colour("warning"))
+            corner = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom
+            painter.drawText(QRectF(widget.rect()).adjusted(0, 0, -6, -1), corner, "Synthetic data")

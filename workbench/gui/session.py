@@ -1,0 +1,252 @@
+"""What the panels share: the project, the selection, the workers, and word of what has changed."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict
+from typing import TypeVar
+
+from PyQt6.QtCore import QObject, QTimer, pyqtSignal
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.parameters import build
+from workbench.core.sensors import StationKey
+from workbench.gui.current_event import CurrentEvent
+from workbench.gui.workers import Helper, Job, Jobs
+from workbench.project.edit import Edit, picks_topic
+from workbench.project.history import Step as HistoryStep
+from workbench.project.results import StoredResult
+from workbench.project.store import Store
+from workbench.steps.locate import Locate
+from workbench.steps.predictions import Prediction, predict
+from workbench.steps.step import Step, run_step
+from workbench.steps.work import Work
+
+SomeStep = TypeVar("SomeStep", bound=Step)
+
+_WATCH_MS = 700
+_LARGEST_INSTANT_UNDO = 2000
+
+
+class Session(QObject):
+    # The topics that changed, and the id of the one event that they concern, or 0.
+    changed = pyqtSignal(set, int)
+    event_selected = pyqtSignal()
+    # The selected event's picks, location or predictions are new. Also follows `event_selected`.
+    event_updated = pyqtSignal()
+    station_selected = pyqtSignal()
+    told = pyqtSignal(str)
+    warned = pyqtSignal(str)
+
+    def __init__(self, store: Store, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.store = store
+        self.stations = store.stations()
+        self.classes = store.classes()
+        self.current: CurrentEvent | None = None
+        self.station: StationKey | None = None
+        self.pick_id = 0
+        self.jobs = Jobs(self)
+        self.jobs.ended.connect(self._job_ended)
+        self._helpers: list[Helper] = []
+        self._locator = self.new_helper()
+        self._to_relocate: dict[int, None] = {}
+        self._relocating: list[int] = []
+        self._revisions = store.revisions()
+        self._said: set[str] = set()
+        # Notices what jobs and other programs write.
+        self._watch = QTimer(self, interval=_WATCH_MS, timeout=self._look_for_changes)
+        self._watch.start()
+
+    def close(self) -> None:
+        self._watch.stop()
+        for workers in (self.jobs, *self._helpers):
+            workers.close()
+
+    def new_helper(self) -> Helper:
+        helper = Helper(self)
+        helper.failed.connect(self.warn)
+        self._helpers.append(helper)
+        return helper
+
+    @property
+    def busy(self) -> bool:
+        return bool(self.jobs.running) or any(helper.busy for helper in self._helpers)
+
+    @property
+    def relocating(self) -> bool:
+        """Whether a new location of the selected event is on its way."""
+        return self.event_id in self._to_relocate or (self._locator.busy and self.event_id in self._relocating)
+
+    def tell(self, message: str) -> None:
+        """A passing remark."""
+        self.told.emit(message)
+
+    def warn(self, message: str) -> None:
+        """Stays in view until it is dismissed."""
+        self.warned.emit(message)
+
+    def warn_once(self, message: str) -> None:
+        if message and message not in self._said:
+            self._said.add(message)
+            self.warn(message)
+
+    # Selection
+
+    @property
+    def event_id(self) -> int:
+        return self.current.event.id if self.current else 0
+
+    def select_first(self) -> None:
+        """The event that was last worked on, or else the first."""
+        store = self.store
+        last = store.event(store.preference("event") or 0)
+        self.select_event(last.id if last else store.database.value("SELECT id FROM events ORDER BY time LIMIT 1") or 0)
+
+    def select_event(self, event_id: int) -> None:
+        if event_id != self.event_id:
+            self.current, self.pick_id = CurrentEvent.read(self.store, event_id, self.stations), 0
+            self.event_selected.emit()
+            self.event_updated.emit()
+            self._consult()
+
+    def select_station(self, station: StationKey | None, pick_id: int = 0) -> None:
+        if (station, pick_id) != (self.station, self.pick_id):
+            self.station, self.pick_id = station, pick_id
+            self.station_selected.emit()
+
+    # Changes
+
+    @contextmanager
+    def edit(self, label: str, event_id: int = 0) -> Iterator[Edit]:
+        """Panels hear of the edit only once it is on disk. If it changed the event's picks, that is relocated."""
+        self.refresh()
+        with self._following(event_id), self.store.edit(label, event_id or None) as edit:
+            yield edit
+
+    @contextmanager
+    def _following(self, event_id: int) -> Iterator[None]:
+        before = self.store.history.revision(picks_topic(event_id))
+        yield
+        if self.store.history.revision(picks_topic(event_id)) != before and self.store.event(event_id):
+            self._to_relocate[event_id] = None
+        self.refresh(event_id)
+
+    def undo(self) -> None:
+        self._travel("Undid", self.store.history.next_undo(), forwards=False)
+
+    def redo(self) -> None:
+        self._travel("Redid", self.store.history.next_redo(), forwards=True)
+
+    def _travel(self, verb: str, step: HistoryStep | None, forwards: bool) -> None:
+        history = self.store.history
+        move = history.redo if forwards else history.undo
+        if step and history.size(step) > _LARGEST_INSTANT_UNDO:
+            if not any(job.title == step.label for job in self.jobs.running):
+                self.jobs.start(step.label, lambda _: move(), lambda _: self.tell(f"{verb}: {step.label}"))
+        elif step:
+            with self._following(step.event_id or 0):
+                move()
+            if step.event_id and self.store.event(step.event_id):
+                self.select_event(step.event_id)
+            self.tell(f"{verb}: {step.label}")
+
+    def _look_for_changes(self) -> None:
+        if not self._locator.busy:
+            try:
+                self.refresh()
+            except WorkbenchError as error:
+                self.warn_once(str(error))
+
+    def refresh(self, only_event_id: int = 0) -> None:
+        revisions = self.store.revisions()
+        topics = {topic for topic, revision in revisions.items() if self._revisions[topic] != revision}
+        self._revisions = revisions
+        if not topics:
+            return
+        if "stations" in topics:
+            self.stations = self.store.stations()
+        if "classes" in topics:
+            self.classes = self.store.classes()
+        before = self.current
+        self.current = CurrentEvent.read(self.store, self.event_id, self.stations)
+        if self.current and before and self.current.hypocentre and "stations" not in topics:
+            self.current.predictions = before.predictions
+        self.changed.emit(topics, only_event_id)
+        if before and not self.current:
+            self.event_selected.emit()
+        self.event_updated.emit()
+        if self.current is None and "events" in topics and not only_event_id:
+            self.select_first()
+        moved = self.current and before and self.current.hypocentre != before.hypocentre
+        if self._to_relocate or moved or topics & {"stations", "model", "results"}:
+            self._consult()
+
+    def remember(self, key: str, value: object) -> None:
+        """A preference of view. A project that can't be written can still be looked at."""
+        with suppress(WorkbenchError):
+            self.store.prefer(key, value)
+
+    # Steps
+
+    def parameters(self, step: type[SomeStep]) -> SomeStep:
+        """As last used in this project."""
+        return build(step, self.store.preference(f"parameters/{step.name}") or {})
+
+    def set_parameters(self, step: Step) -> None:
+        self.store.prefer(f"parameters/{step.name}", asdict(step))
+
+    def run(self, step: Step) -> Job:
+        def report(result: StoredResult) -> None:
+            self.tell(result.summary["headline"])
+            if result.summary["warnings"]:
+                self.warn("\n".join([result.summary["headline"], *result.summary["warnings"]]))
+
+        return self.jobs.start(
+            step.name.capitalize(), lambda progress: run_step(self.store, step, Work(progress)), report
+        )
+
+    def _job_ended(self, job: Job) -> None:
+        self.refresh()
+        if job.state == "failed":
+            self.warn(job.stage)
+
+    def relocate(self) -> None:
+        if self.current:
+            self._to_relocate[self.event_id] = None
+            self._consult()
+            self.event_updated.emit()
+
+    def _consult(self) -> None:
+        """Relocate what was edited and predict the selected event's arrivals, off the window's thread."""
+        store, stations, event_id, waiting = self.store, self.stations, self.event_id, self._to_relocate
+        settings = self.parameters(Locate)
+
+        def work() -> tuple[list[int], dict[int, Prediction]]:
+            relocated = self._relocating = []
+            while waiting:
+                relocated.append(waiting.popitem()[0])
+                settings.relocate(store, relocated[-1])
+            current = CurrentEvent.read(store, event_id, stations)
+            if not current or not current.hypocentre:
+                return relocated, {}
+            # Predictions go with the location that is shown, and so with the parameters that made it.
+            used = build(Locate, current.stored.provenance.parameters) if current.stored else settings
+            return relocated, predict(current.hypocentre, map(used.as_used, stations), used.velocity_model(store))
+
+        def show(answer: tuple[list[int], dict[int, Prediction]]) -> None:
+            relocated, predictions = answer
+            if self.current and self.event_id == event_id:
+                self.current.predictions = predictions
+            if relocated:
+                self._refresh_locations(relocated)
+            self.event_updated.emit()
+
+        self._locator.ask(work, show)
+
+    def _refresh_locations(self, event_ids: list[int]) -> None:
+        """Like `refresh`, for what the locator just wrote, whose predictions are known already."""
+        self._revisions["locations"] = self.store.locations.revision()
+        if self.current and (fresh := CurrentEvent.read(self.store, self.event_id, self.stations)):
+            fresh.predictions, self.current = self.current.predictions, fresh
+        for event_id in event_ids:
+            self.changed.emit({"locations"}, event_id)

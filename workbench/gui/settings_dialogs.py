@@ -1,0 +1,49 @@
+"""The dialogs of the steps and of the project's own settings."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from PyQt6.QtWidgets import QWidget
+
+from workbench.core.parameters import parameter
+from workbench.core.picks import PickClasses
+from workbench.gui.session import Session
+from workbench.gui.widgets.parameter_form import ParameterDialog, ParameterForm
+from workbench.steps.step import Step
+
+
+def open_step_dialog(parent: QWidget, session: Session, step: type[Step]) -> ParameterDialog:
+    """`Keep` stores the parameters without running: the picker relocates with those of `locate`."""
+    values: Any = session.parameters(step)
+    # A run on a few events should not quietly narrow the next.
+    values = replace(values, events=None) if hasattr(values, "events") else values
+    form = ParameterForm(values, choices={"model": [model.name for model in session.store.models()]})
+    dialog = ParameterDialog(parent, step.name.capitalize(), form, {"Run": session.run, "Keep": session.set_parameters})
+    dialog.open()
+    return dialog
+
+
+@dataclass(frozen=True)
+class _ClassLimits:
+    """The largest uncertainty of each class. Class 3 lies beyond. Picks with a measured range are classed anew."""
+
+    class_0_s: float = parameter(PickClasses.limits_s[0], "The best picks.", unit="s", limits=(1e-5, 100))
+    class_1_s: float = parameter(PickClasses.limits_s[1], "Good picks.", unit="s", limits=(1e-5, 100))
+    class_2_s: float = parameter(PickClasses.limits_s[2], "Fair picks.", unit="s", limits=(1e-5, 100))
+
+
+def open_classes_dialog(parent: QWidget, session: Session) -> ParameterDialog:
+    def apply(typed: _ClassLimits) -> None:
+        classes = PickClasses.of(vars(typed).values())
+
+        def work(_: object) -> None:
+            with session.store.edit("Change the class limits") as edit:
+                edit.set_classes(classes)
+
+        session.jobs.start("Class limits", work)
+
+    dialog = ParameterDialog(
+        parent, "Pick classes", ParameterForm(_ClassLimits(*session.classes.limits_s)), {"Apply": apply}
+    )
+    dialog.open()
+    return dialog

@@ -1,0 +1,147 @@
+"""A sortable table of any rows, described by its columns. It stays quick with tens of thousands."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from PyQt6.QtCore import QAbstractTableModel, QModelIndex, Qt, pyqtSignal
+from PyQt6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
+
+from workbench.gui import theme
+from workbench.gui.widgets.labels import tooltip
+from workbench.gui.widgets.panel import Numbers
+
+Row = TypeVar("Row")
+_Role = Qt.ItemDataRole
+
+
+@dataclass(frozen=True)
+class Column(Generic[Row]):
+    title: str
+    value: Callable[[Row], Any]  # what is sorted and exported; None for an empty cell
+    widest: str  # a text as wide as the column should be
+    text: Callable[[Any], str] = str
+    colour: Callable[[Row], str | None] = lambda _: None
+    help: str = ""  # also its name in an export
+    exported: Callable[[Row], Any] | None = None
+
+
+class _Model(QAbstractTableModel):
+    def __init__(self, columns: Sequence[Column[Any]], describe: Callable[[Any], str], parent: QTableView) -> None:
+        super().__init__(parent)
+        self.columns = columns
+        self.describe = describe
+        self.rows: list[Any] = []
+
+    def rowCount(self, parent: QModelIndex | None = None) -> int:
+        return len(self.rows)
+
+    def columnCount(self, parent: QModelIndex | None = None) -> int:
+        return len(self.columns)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+        if orientation != Qt.Orientation.Horizontal:
+            return None
+        column = self.columns[section]
+        return column.title if role == _Role.DisplayRole else column.help if role == _Role.ToolTipRole else None
+
+    def data(self, index: QModelIndex, role: int = _Role.DisplayRole) -> Any:
+        if role not in _ROLES:
+            return None
+        row, column = self.rows[index.row()], self.columns[index.column()]
+        if role == _Role.ForegroundRole:
+            return theme.colour(key) if (key := column.colour(row)) else None
+        if role == _Role.ToolTipRole:
+            return tooltip(text) if (text := self.describe(row)) else None
+        if role == _Role.TextAlignmentRole:
+            numeric = column.widest.strip("+-.°/ 0123456789") == ""
+            return Qt.AlignmentFlag.AlignVCenter | (
+                Qt.AlignmentFlag.AlignRight if numeric else Qt.AlignmentFlag.AlignLeft
+            )
+        return "" if (value := column.value(row)) is None else column.text(value)
+
+
+_ROLES = {int(role) for role in (_Role.DisplayRole, _Role.ForegroundRole, _Role.ToolTipRole, _Role.TextAlignmentRole)}
+
+
+class RowTable(QTableView):
+    """It takes no focus, so that the keys go on meaning the same after a click on a row."""
+
+    chosen = pyqtSignal(object)
+
+    def __init__(
+        self,
+        columns: Sequence[Column[Row]],
+        key: Callable[[Row], int],
+        describe: Callable[[Row], str] = lambda _: "",
+        sort_by: int = 0,
+    ) -> None:
+        super().__init__()
+        self._key: Callable[[Any], int] = key
+        self._model = _Model(columns, describe, self)
+        self._places: dict[int, int] = {}
+        self._marked = 0
+        self.setModel(self._model)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setAlternatingRowColors(True)
+        self._header = QHeaderView(Qt.Orientation.Horizontal, self)
+        self.setHorizontalHeader(self._header)
+        self._header.setSectionsClickable(True)
+        self._header.setStretchLastSection(True)
+        self._header.setMinimumSectionSize(10)
+        self._header.setSortIndicator(sort_by, Qt.SortOrder.AscendingOrder)
+        self._header.sortIndicatorChanged.connect(lambda: self.set_rows(self.rows))
+        side = self.verticalHeader()
+        side.hide()
+        side.setMinimumSectionSize(10)
+        side.setDefaultSectionSize(self.fontMetrics().height() + 5)
+        for place, column in enumerate(columns):
+            self.setColumnWidth(
+                place, max(map(self.fontMetrics().horizontalAdvance, (column.title, column.widest))) + 10
+            )
+        self.pressed.connect(lambda index: self.chosen.emit(self.rows[index.row()]))
+
+    @property
+    def rows(self) -> list[Any]:
+        return self._model.rows
+
+    def set_rows(self, rows: Sequence[Any]) -> None:
+        value = self._model.columns[self._header.sortIndicatorSection()].value
+        descending = self._header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
+        filled = sorted((row for row in rows if value(row) is not None), key=value, reverse=descending)
+        self._model.beginResetModel()
+        self._model.rows = filled + [row for row in rows if value(row) is None]
+        self._places = {self._key(row): place for place, row in enumerate(self.rows)}
+        self._model.endResetModel()
+        self.mark(self._marked)
+
+    def update_row(self, row: Any) -> bool:
+        """In its place, without sorting again. False if the table has no such row."""
+        place = self._places.get(self._key(row))
+        if place is not None:
+            self.rows[place] = row
+            self._model.dataChanged.emit(
+                self._model.index(place, 0), self._model.index(place, self._model.columnCount() - 1)
+            )
+        return place is not None
+
+    def place_of(self, key: int) -> int | None:
+        return self._places.get(key)
+
+    def mark(self, key: int) -> None:
+        self._marked = key
+        if key in self._places:
+            self.selectRow(self._places[key])
+            self.scrollTo(self._model.index(self._places[key], max(self.columnAt(0), 0)))
+        else:
+            self.clearSelection()
+
+    def numbers(self) -> Numbers:
+        columns = self._model.columns
+        rows = [[(one.exported or one.value)(row) for one in columns] for row in self.rows]
+        return [one.help or one.title for one in columns], rows

@@ -1,0 +1,1 @@
+"""The project folder: database, edit history, waveform index and stored results."""

@@ -1,0 +1,131 @@
+"""The index of a project's waveform files, and reading through it. The files themselves are never written."""
+
+import os
+from collections import defaultdict
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from workbench.core.errors import InputError
+from workbench.core.stations import ChannelId
+from workbench.core.waveforms import Piece, Span, cut, join
+from workbench.formats import miniseed, obspy_waveforms
+from workbench.project.database import Database
+from workbench.project.history import Journal
+
+Recording = dict[ChannelId, list[Piece]]
+
+
+class _FilePart(NamedTuple):
+    path: Path
+    format: str
+    lone_channel_s: float | None
+
+
+@dataclass(frozen=True)
+class Extract:
+    """Where the samples of a time window are: a plain value that any worker can read."""
+
+    start: float
+    end: float
+    channels: frozenset[ChannelId]
+    files: tuple[_FilePart, ...]
+
+    def read(self, on_problem: Callable[[str], None] | None = None) -> Recording:
+        """Without `on_problem`, a file that can't be read is an error. With it, the rest are read."""
+        pieces: dict[ChannelId, list[Piece]] = defaultdict(list)
+        for file in self.files:
+            try:
+                for channel, piece in self._load(file):
+                    pieces[channel].append(piece)
+            except InputError as error:
+                if on_problem is None:
+                    raise
+                on_problem(str(error))
+        wanted = {one: join(cut(pieces[one], self.start, self.end)) for one in sorted(self.channels)}
+        return {channel: found for channel, found in wanted.items() if found}
+
+    def _load(self, file: _FilePart) -> list[tuple[ChannelId, Piece]]:
+        if not file.path.exists():
+            raise InputError(f"{file.path} is no longer there. If it was moved, import it from its new place.")
+        try:
+            if file.format == miniseed.FORMAT:
+                return miniseed.load(file.path, self.start, self.end, file.lone_channel_s)
+            return obspy_waveforms.load(file.path, file.format)
+        except Exception as error:  # the file may have been damaged in any way since it was indexed
+            raise InputError(f"{file.path} can't be read: {error}") from error
+
+
+class Archive:
+    def __init__(self, folder: Path, database: Database) -> None:
+        self._folder = folder
+        self._database = database
+
+    def _stored_path(self, path: Path) -> str:
+        """Files inside the project move with it."""
+        path = path.resolve()
+        return (path.relative_to(self._folder) if path.is_relative_to(self._folder) else path).as_posix()
+
+    def is_indexed(self, path: Path, status: os.stat_result) -> bool:
+        statement = "SELECT 1 FROM files WHERE path = ? AND size = ? AND modified_ns = ?"
+        return bool(self._database.value(statement, self._stored_path(path), status.st_size, status.st_mtime_ns))
+
+    def index(
+        self, journal: Journal, path: Path, status: os.stat_result, file_format: str, spans: Sequence[Span]
+    ) -> None:
+        """Replaces what was known of the file, also under the name of a copy that has gone missing."""
+        stored_path = self._stored_path(path)
+        known = self._database.rows(
+            "SELECT id, path FROM files WHERE path = ? UNION SELECT files.id, path FROM spans "
+            "JOIN files ON files.id = file_id WHERE start = ? AND station = ? AND channel = ? AND size = ?",
+            *(stored_path, spans[0].start, spans[0].channel.station, spans[0].channel.channel, status.st_size),
+        )
+        for file_id, old_path in known:
+            if old_path == stored_path or not (self._folder / old_path).exists():
+                for (span_id,) in self._database.rows("SELECT id FROM spans WHERE file_id = ?", file_id):
+                    journal.delete("spans", span_id)
+                journal.delete("files", file_id)
+        row = {"id": None, "path": stored_path, "format": file_format, "size": status.st_size}
+        row |= {"modified_ns": status.st_mtime_ns, "channel_count": len({span.channel for span in spans})}
+        file_id = journal.put("files", row, "waveforms")
+        for channel, start, end, rate_hz in spans:
+            times = {"start": start, "end": end, "rate_hz": rate_hz}
+            journal.put("spans", {"id": None, "file_id": file_id, **channel._asdict(), **times})
+
+    def _overlapping(self, columns: str, start: float, end: float) -> list[tuple]:  # type: ignore[type-arg]
+        # Nothing is longer than the longest span, which bounds the search of the index by start.
+        longest_s = self._database.value('SELECT max("end" - start) FROM spans') or 0
+        statement = (
+            f'SELECT network, station, location, channel, start, "end", {columns} FROM spans '
+            'JOIN files ON files.id = file_id WHERE start BETWEEN ? AND ? AND "end" > ? ORDER BY start'
+        )
+        return [tuple(row) for row in self._database.rows(statement, start - longest_s, end, start)]
+
+    def spans(self, start: float, end: float) -> list[Span]:
+        return [Span(ChannelId(*row[:4]), *row[4:]) for row in self._overlapping("rate_hz", start, end)]
+
+    def extract(self, start: float, end: float, channels: Collection[ChannelId] | None = None) -> Extract:
+        found: set[ChannelId] = set()
+        covered_s: dict[tuple[str, str, int], float] = defaultdict(float)
+        for row in self._overlapping("path, format, channel_count", start, end):
+            if channels is None or row[:4] in channels:
+                found.add(ChannelId(*row[:4]))
+                covered_s[row[6:]] += min(row[5], end) - max(row[4], start)
+        files = tuple(
+            _FilePart(self._folder / path, file_format, seconds if channel_count == 1 else None)
+            for (path, file_format, channel_count), seconds in covered_s.items()
+        )
+        return Extract(start, end, frozenset(found), files)
+
+    def extent(self) -> tuple[float, float] | None:
+        start, end = self._database.rows('SELECT min(start), max("end") FROM spans')[0]
+        return None if start is None else (start, end)
+
+    def channels(self) -> list[ChannelId]:
+        rows = self._database.rows("SELECT DISTINCT network, station, location, channel FROM spans")
+        return sorted(ChannelId(*row) for row in rows)
+
+    def file_extents(self) -> list[tuple[float, float]]:
+        statement = 'SELECT min(start), max("end") FROM spans GROUP BY file_id ORDER BY 1'
+        return [(start, end) for start, end in self._database.rows(statement)]

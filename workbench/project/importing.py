@@ -1,0 +1,212 @@
+"""Import files and folders: read them all, then change the project in one undoable step."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from workbench.core.errors import Ambiguous, InputError, describe
+from workbench.core.events import Event
+from workbench.core.locations import CatalogueEntry
+from workbench.core.progress import Progress
+from workbench.core.wording import counted, listed
+from workbench.formats import recognition
+from workbench.formats.contents import Contents
+from workbench.formats.options import ImportOptions
+from workbench.formats.source import Source
+from workbench.project.matching import group_by_time
+from workbench.project.merging import Merger
+from workbench.project.overview import picks_without_stations
+from workbench.project.store import Store, is_project
+
+_NOUNS = {
+    "waveform_files": "waveform file",
+    "stations": "station",
+    "channels": "channel description",
+    "events": "event",
+    "picks": "pick",
+    "models_1d": "1-D model",
+}
+_LONGEST_EVENT_RECORD_S = 900.0
+
+
+@dataclass
+class ImportReport:
+    added: dict[str, int] = field(default_factory=lambda: dict.fromkeys(_NOUNS, 0))
+    updated: bool = False
+    warnings: list[str] = field(default_factory=list)
+    # Files that were not read, each with the reason.
+    skipped: list[tuple[Path, InputError]] = field(default_factory=list)
+    disagreements: int = 0
+
+    @property
+    def headline(self) -> str:
+        new = [counted(count, _NOUNS[what]) for what, count in self.added.items() if count]
+        if new:
+            return f"Imported {', '.join(new)}."
+        return "Updated what the project had." if self.updated else "Nothing new was found."
+
+
+class _Read(NamedTuple):
+    path: Path
+    status: os.stat_result | None
+    contents: Contents
+
+
+def import_paths(
+    store: Store,
+    paths: Sequence[Path],
+    options: ImportOptions | None = None,
+    progress: Progress | None = None,
+    forgiving: bool = False,
+) -> ImportReport:
+    """A bad file inside a folder is reported and the rest are read.
+
+    A bad file that is named itself fails the whole import, unless `forgiving`. So does finding nothing.
+    """
+    options, progress, report = options or ImportOptions(), progress or Progress(), ImportReport()
+    files = dict(_files(paths, report, progress))
+    classes, found, known = store.classes(), [], 0
+    for done, (path, named) in enumerate(files.items()):
+        progress.report("Reading files", done, len(files))
+        source = Source(path, options, classes, progress if len(files) == 1 else progress.silent())
+        try:
+            status = path.stat()
+            if options.kind in (None, "waveforms") and store.archive.is_indexed(path, status):
+                known += 1
+                continue
+            contents = _taken(recognition.read(source), options.kind)
+            if not contents:
+                raise recognition.Unrecognised(f"{path}: it holds no {options.kind or 'data'}.")
+        except (InputError, OSError) as error:
+            if named and not forgiving and not isinstance(error, recognition.Unrecognised):
+                raise InputError(describe(error)) if isinstance(error, OSError) else error from None
+            report.skipped.append((path, error if isinstance(error, InputError) else InputError(describe(error))))
+        else:
+            found.append(_Read(path, status, contents))
+            report.warnings += source.warnings
+    if not found and not known and not (forgiving and any(isinstance(e, Ambiguous) for _, e in report.skipped)):
+        raise _nothing_read(paths, report)
+    _merge(store, f"Import {listed((path.resolve().name for path in paths), 2)}", found, options, progress, report)
+    return report
+
+
+def import_document(store: Store, name: str, content: bytes, options: ImportOptions) -> ImportReport:
+    """Import what was never a file."""
+    source = Source(Path(name), options, store.classes(), content=content)
+    found = [_Read(Path(name), None, recognition.read(source).only(options.kind))]
+    report = ImportReport(warnings=source.warnings)
+    _merge(store, f"Import {name}", found, options, Progress(), report)
+    return report
+
+
+def make_events_from_records(store: Store) -> ImportReport:
+    """An event at the start of each short record that holds none yet."""
+    times = [event.time for event in store.events()]
+    extents = [(start, end) for start, end in store.archive.file_extents() if end - start <= _LONGEST_EVENT_RECORD_S]
+    if not extents:
+        raise InputError("No waveform file is shorter than 15 minutes, so none is cut around an event.")
+    empty = [(start, end) for start, end in extents if not any(start - 1 <= time < end for time in times)]
+    report = ImportReport()
+    found = [_Read(store.folder, None, Contents(entries=_record_events(empty)))]
+    _merge(store, "Make events from records", found, ImportOptions(), Progress(), report)
+    return report
+
+
+def _record_events(extents: Sequence[tuple[float, float]]) -> list[CatalogueEntry]:
+    """Files that start within two seconds of each other are one record."""
+    starts = sorted(start for start, _ in extents)
+    firsts = [start for before, start in zip([-1e18, *starts], starts, strict=False) if start - before > 2]
+    return [CatalogueEntry(Event("", round(start, 6))) for start in firsts]
+
+
+def _taken(contents: Contents, kind: str | None) -> Contents:
+    """Waveforms taken as events keep their spans, from which `_merge` makes the events."""
+    return contents if kind == "events" and contents.spans and not contents.entries else contents.only(kind)
+
+
+def _files(paths: Sequence[Path], report: ImportReport, progress: Progress) -> Iterator[tuple[Path, bool]]:
+    """Each file, and whether it was named itself. Hidden files and projects inside folders are passed over."""
+
+    def unreadable(error: OSError) -> None:
+        report.skipped.append((Path(error.filename), InputError(describe(error))))
+
+    visited = set()
+    for path in (path.expanduser() for path in paths):
+        if not path.exists():
+            raise InputError(f"{path}: there is no such file or folder.")
+        if not path.is_dir():
+            if not path.is_file():
+                raise InputError(f"{path}: only ordinary files can be imported.")
+            yield path, True
+        for folder, subfolders, names in os.walk(path, onerror=unreadable, followlinks=True) if path.is_dir() else ():
+            progress.report("Looking for files")
+            here = Path(folder)
+            if here.resolve() in visited or (here != path and is_project(here)):
+                subfolders.clear()
+                continue
+            visited.add(here.resolve())
+            subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
+            files = (here / name for name in sorted(names) if not name.startswith((".", "project.sqlite")))
+            yield from ((file, False) for file in files if file.is_file())
+
+
+def _nothing_read(paths: Sequence[Path], report: ImportReport) -> InputError:
+    if len(report.skipped) == 1:
+        return report.skipped[0][1]
+    reasons = "".join(f"\n  {error}" for _, error in report.skipped[:10])
+    return InputError(f"Nothing could be read in {listed(map(str, paths), 3)}.{reasons}")
+
+
+def _merge(
+    store: Store, label: str, found: list[_Read], options: ImportOptions, progress: Progress, report: ImportReport
+) -> None:
+    # Events with picks come before bare lists of events, and waveform headers come last of all.
+    found.sort(key=lambda one: (bool(one.contents.spans), not any(entry.picks for entry in one.contents.entries)))
+    with store.edit(label) as edit:
+        merger = Merger(store, edit, options.replace)
+        records = []
+        for done, (path, status, contents) in enumerate(found):
+            progress.report("Adding to the project", done, len(found))
+            minor = bool(contents.spans)
+            merger.add_stations(contents.stations, minor)
+            merger.add_channels(contents.channels, minor)
+            merger.add_models(contents.models)
+            merger.add_entries(contents.entries, minor)
+            if contents.spans and status:
+                if not store.archive.is_indexed(path, status):
+                    store.archive.index(edit.journal, path, status, contents.waveform_format, contents.spans)
+                    merger.added["waveform_files"] += 1
+                records.append((min(span.start for span in contents.spans), 0.0))
+        if options.kind == "events":
+            merger.add_entries(_record_events(records), minor=False)
+        for _, _, contents in found:
+            merger.add_pick_groups(contents.pick_groups)
+        if groups := group_by_time(pick for one in found for pick in one.contents.loose_picks):
+            merger.add_pick_groups(("", group) for group in groups)
+            if len(groups) > 1:
+                report.warnings.append(f"Picks that name no event were grouped by time into {len(groups)} events.")
+        progress.check()
+        report.updated = bool(edit.journal.changes)
+    report.added |= merger.added
+    report.disagreements = sum(map(len, merger.differing.values()))
+    report.warnings += _merge_warnings(store, merger)
+
+
+def _merge_warnings(store: Store, merger: Merger) -> list[str]:
+    warnings = [
+        f"The project's values were kept for {counted(len(names), what)} that a file gives differently "
+        f"({listed(names, 4)}); --replace takes the file's."
+        for what, names in merger.differing.items()
+    ]
+    if merger.repeated_stations:
+        warnings.append(
+            f"Of stations listed at several places, the first was taken ({listed(merger.repeated_stations)})."
+        )
+    reference = store.reference_model()
+    if merger.added["models_1d"] and reference and reference != store.models()[-1]:
+        warnings.append(f"The reference 1-D model is {reference.name}; importing another with --replace changes that.")
+    if merger.added["picks"] or merger.added["stations"]:
+        warnings += picks_without_stations(store)
+    return warnings

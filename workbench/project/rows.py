@@ -1,0 +1,40 @@
+"""Core objects to and from database rows. Columns are named after the fields."""
+
+import json
+import sqlite3
+from typing import Any
+
+from workbench.core.events import Event
+from workbench.core.models import LayeredModel
+from workbench.core.picks import Pick
+from workbench.core.stations import Channel, Station
+
+
+def columns_of(kind: type[Station | Channel | Event | Pick]) -> str:
+    """For a SELECT whose rows are in the order of the fields."""
+    return ", ".join(f'"{name}"' for name in kind.__dataclass_fields__)
+
+
+def to_row(item: Station | Channel | Event | Pick | LayeredModel) -> dict[str, Any]:
+    if isinstance(item, LayeredModel):
+        return {"id": item.id or None, "name": item.name, "layers": json.dumps([item.top_km, item.vp, item.vs])}
+    row = {name: getattr(item, name) for name in item.__dataclass_fields__}
+    if isinstance(item, Event):
+        row["reported"] = json.dumps(item.reported)
+    return {**row, "id": item.id or None}
+
+
+def to_event(row: sqlite3.Row) -> Event:
+    values = {name: row[name] for name in Event.__dataclass_fields__}
+    return Event(**{**values, "reported": json.loads(row["reported"])})
+
+
+def to_pick(row: sqlite3.Row) -> Pick:
+    values: list[Any] = list(row)
+    values[-3] = bool(values[-3])
+    return Pick(*values)
+
+
+def to_model(row: sqlite3.Row) -> LayeredModel:
+    top_km, vp, vs = map(tuple, json.loads(row["layers"]))
+    return LayeredModel(top_km, vp, vs, row["name"], row["id"])

@@ -1,0 +1,111 @@
+"""Write the demo project: a synthetic volcano, with the truth beside it."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from workbench.compute.synthetic.volcano import BACKGROUND, START, Volcano
+from workbench.core.errors import InputError
+from workbench.core.events import Event
+from workbench.core.locations import CatalogueEntry
+from workbench.core.progress import Progress
+from workbench.core.stations import Channel, Station
+from workbench.core.waveforms import Piece
+from workbench.formats import event_table, model_table, obspy_waveforms, stationxml
+from workbench.formats.files import write_whole
+from workbench.project.importing import import_paths
+from workbench.project.merging import Merger
+from workbench.project.store import Store, is_project
+from workbench.steps.locate import Locate
+from workbench.steps.step import run_step
+from workbench.steps.work import Work
+
+_ORDINARY = {"HHZ": (0.0, -90.0), "HHN": (0.0, 0.0), "HHE": (90.0, 0.0)}
+# As in any real network, one sensor was not set to north.
+_TURNED = {"SV07": {"HHZ": (0.0, -90.0), "HH1": (37.0, 0.0), "HH2": (127.0, 0.0)}}
+
+
+def start_demo(folder: Path, seed: int = 0) -> Store:
+    """Quick: an empty project marked as the demo, for `finish_demo` to fill. An existing demo is opened."""
+    if not is_project(folder) and folder.is_dir() and any(folder.iterdir()):
+        raise InputError(f"{folder} is not empty. Give a new folder for the demo.")
+    existed = is_project(folder)
+    store = Store(folder, create=True)
+    if not store.is_synthetic and not (existed and any(store.revisions().values())):
+        store.prefer("demo", {"seed": seed, "finished": False})
+        store.prefer("picker", {"filter": "Above 1 Hz"})
+    if (store.preference("demo") or {}).get("seed") != seed:
+        store.close()
+        raise InputError(f"{folder} holds another project. Give a new folder for the demo.")
+    return store
+
+
+def is_unfinished_demo(store: Store) -> bool:
+    return store.is_synthetic and not store.preference("demo")["finished"]
+
+
+def finish_demo(store: Store, progress: Progress) -> None:
+    """Each stage can be repeated, so a demo that was interrupted is finished the next time."""
+    if not is_unfinished_demo(store):
+        return
+    volcano = Volcano(store.preference("demo")["seed"])
+    progress.report("Raising the volcano")
+    with store.edit("Make the demo") as edit:
+        merger = Merger(store, edit, replace_existing=False)
+        merger.add_stations(volcano.stations(), minor=False)
+        merger.add_models([BACKGROUND])
+    _add_records_and_events(store, volcano, progress)
+    store.save_topography(volcano.topography())
+    _write_truth(store.folder / "truth", volcano)
+    store.history.forget()
+    picked = tuple(event.name for event in store.events() if store.picks(event.id))
+    run_step(store, Locate(events=picked), Work(progress))
+    store.prefer("demo", {"seed": volcano.seed, "finished": True})
+
+
+def _add_records_and_events(store: Store, volcano: Volcano, progress: Progress) -> None:
+    """The first two thirds of the swarm come picked; the rest are known only by their rough time."""
+    from workbench.compute.synthetic import records
+
+    stations, swarm, folder = volcano.stations(), volcano.swarm(), store.folder / "waveforms"
+    folder.mkdir(exist_ok=True)
+    entries = [CatalogueEntry(Event(one.event.name, float(np.floor(one.event.time)))) for one in swarm]
+    picked = 2 * len(swarm) // 3
+    channels = []
+    for number, station in enumerate(stations):
+        progress.report("Making synthetic records", number, len(stations))
+        random, waves = volcano.random(5, number), [records.waves(quake, station) for quake in swarm]
+        own = _channels(station)
+        orientations = [(channel.azimuth or 0.0, channel.dip or 0.0) for channel in own]
+        counts = records.record([wave for pair in waves for wave in pair], orientations, random).astype(np.float32)
+        for channel, samples in zip(own, counts, strict=True):
+            path = folder / f"{channel.channel_id}.mseed"
+            stream = obspy_waveforms.to_stream([(channel.channel_id, Piece(START, records.RATE_HZ, samples))])
+            write_whole(path, obspy_waveforms.to_miniseed(stream, as_counts=True))
+            channels.append(
+                stationxml.with_poles_and_zeros(station, channel, records.ZEROS, records.POLES, records.SENSITIVITY)
+            )
+        for entry, pair in zip(entries[:picked], waves, strict=False):
+            entry.picks.extend(pick for wave in pair if (pick := records.pick(wave, station, random)))
+    for place, quake in enumerate(swarm[:picked]):
+        unplaced = replace(quake.event, time=entries[place].event.time, latitude=None, longitude=None, depth_km=None)
+        entries[place] = CatalogueEntry(replace(unplaced, state="reviewed"), entries[place].picks)
+    import_paths(store, [folder], progress=progress.silent())
+    with store.edit("Make the demo") as edit:
+        merger = Merger(store, edit, replace_existing=False)
+        merger.add_channels(channels, minor=False)
+        merger.add_entries(entries, minor=False)
+
+
+def _channels(station: Station) -> list[Channel]:
+    return [
+        Channel(station.network, station.code, "", code, azimuth=azimuth, dip=dip)
+        for code, (azimuth, dip) in _TURNED.get(station.code, _ORDINARY).items()
+    ]
+
+
+def _write_truth(folder: Path, volcano: Volcano) -> None:
+    folder.mkdir(exist_ok=True)
+    write_whole(folder / "synthetic-events.csv", event_table.write(CatalogueEntry(q.event) for q in volcano.swarm()))
+    write_whole(folder / "synthetic-model-1d.csv", model_table.write(BACKGROUND))

@@ -1,0 +1,214 @@
+"""The step `locate`, for a whole catalogue or for the one event under the analyst's hands."""
+
+import math
+import statistics
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from workbench.core.errors import InputError
+from workbench.core.events import Event
+from workbench.core.frame import LocalFrame, wrap_longitude
+from workbench.core.locations import Location, Unlocated
+from workbench.core.models import LayeredModel
+from workbench.core.parameters import parameter
+from workbench.core.picks import UNUSED, Pick, PickClasses, precedence
+from workbench.core.stations import Station, Stations
+from workbench.core.wording import counted, listed
+from workbench.project import location_data
+from workbench.project.edit import picks_topic
+from workbench.project.locations import Solution
+from workbench.project.overview import unplaced_warning
+from workbench.project.store import Store
+from workbench.steps.step import Outcome, Step
+from workbench.steps.work import Work
+
+if TYPE_CHECKING:
+    from workbench.compute.quakes.locator import Search
+    from workbench.compute.quakes.volume import SearchVolume
+
+Readings = list[tuple[Pick, Station]]
+
+_LEAST_STATIONS = 3
+_WIDEST_KM = 4000
+
+
+@dataclass(frozen=True)
+class Locate(Step):
+    """Locate events by an oct-tree search of their probability density."""
+
+    name: ClassVar = "locate"
+    inputs: ClassVar = ("picks", "stations", "model", "classes")
+
+    events: tuple[str, ...] | None = parameter(None, "Only these events. Default: all that are not rejected.")
+    likelihood: str = parameter(
+        "gaussian", "Gaussian, or equal differential time, which tolerates wrong picks.", choices=("gaussian", "edt")
+    )
+    model: str | None = parameter(None, "The name of a 1-D model. Default: the reference, or else homogeneous.")
+    vp: float | None = parameter(
+        None, "Use a homogeneous model of this Vp. Default without a model: 3.5.", unit="km/s", limits=(0.1, 15)
+    )
+    vp_vs: float | None = parameter(
+        None, "Derive Vs from Vp by this ratio. Default: the model's own Vs, or 1.73.", limits=(1.1, 10)
+    )
+    station_corrections: bool = parameter(True, "Add the stations' corrections to the predicted times.")
+    class_errors_s: tuple[float, ...] | None = parameter(
+        None, "Errors for classes 0 to 3, in place of each pick's own uncertainty.", unit="s", limits=(1e-6, 100)
+    )
+    model_error_s: float = parameter(0.05, "The error of a predicted time.", unit="s", limits=(0, 100))
+    least_picks: int = parameter(4, "Don't locate events with fewer usable picks.", limits=(4, 1000))
+    centre_latitude: float | None = parameter(
+        None, "The middle of the search volume. Default: that of the picked stations.", unit="°", limits=(-90, 90)
+    )
+    centre_longitude: float | None = parameter(None, "Goes with the latitude.", unit="°", limits=(-360, 360))
+    width_km: float | None = parameter(
+        None,
+        "The side of the search volume. Default: from the stations and S minus P.",
+        unit="km",
+        limits=(0.01, _WIDEST_KM),
+    )
+    top_km: float | None = parameter(
+        None, "The least depth searched. Default: just above the highest station.", unit="km", limits=(-10, 700)
+    )
+    bottom_km: float | None = parameter(
+        None, "The greatest depth searched. Default: from the stations and S minus P.", unit="km", limits=(-10, 800)
+    )
+    evaluations: int = parameter(20_000, "Trial hypocentres for each event.", limits=(500, 2_000_000))
+    scatter_samples: int = parameter(1000, "Points in each event's scatter cloud.", limits=(0, 100_000))
+    seed: int = parameter(0, "Seeds the scatter cloud; nothing else is random.", limits=(0, 2**31 - 1))
+
+    def __post_init__(self) -> None:
+        if self.class_errors_s and len(self.class_errors_s) != 4:
+            raise InputError("class_errors_s needs four values, for classes 0 to 3, as in 0.05,0.1,0.2,0.4.")
+        if (self.centre_latitude is None) != (self.centre_longitude is None):
+            raise InputError("Give both centre_latitude and centre_longitude, or neither.")
+        if self.top_km is not None and self.bottom_km is not None and self.top_km >= self.bottom_km:
+            raise InputError("top_km must be less than bottom_km: depth is positive down.")
+        if self.model and self.vp:
+            raise InputError("Give either model or vp, not both.")
+
+    def run(self, store: Store, work: Work) -> Outcome:
+        stations, classes, model = store.stations(), store.classes(), self.velocity_model(store)
+        events = [store.event_named(name) for name in dict.fromkeys(self.events or ())]
+        events = events or [event for event in store.events() if event.state != "rejected"]
+        revisions = [store.history.revision(picks_topic(event.id)) for event in events]
+        picks = [store.picks(event.id) for event in events]
+        if not any(picks):
+            raise InputError("There are no picks to locate. Import some, or pick in the window.")
+        if not stations:
+            raise InputError("There are no station coordinates. Import a station file first.")
+        tasks = [_Task(self, own, stations, classes, model) for own in picks]
+        outcomes = list(work.map("Locating", _Task.solve, tasks))
+
+        counts = Counter((pick.network, pick.station) for own in picks for pick in own)
+        work.warnings += unplaced_warning(stations, ((*codes, count) for codes, count in counts.items()))
+        work.warnings += _warnings(events, outcomes)
+        solutions = list(map(Solution, (event.id for event in events), revisions, outcomes))
+        data = location_data.to_dataset(events, picks, outcomes, self.scatter_samples)
+        return Outcome(_summary(outcomes, model), data, solutions)
+
+    def relocate(self, store: Store, event_id: int) -> None:
+        """Locate one event and keep that as its location, without a result of its own."""
+        step = replace(self, events=None)
+        with store.snapshot():
+            provenance, revision = step.provenance(store), store.history.revision(picks_topic(event_id))
+            task = _Task(step, store.picks(event_id), store.stations(), store.classes(), step.velocity_model(store))
+        store.locations.put(Solution(event_id, revision, task.solve()), provenance)
+
+    def velocity_model(self, store: Store) -> LayeredModel:
+        model = store.model_named(self.model) if self.model else store.reference_model()
+        if self.vp or model is None:
+            return LayeredModel.homogeneous(self.vp or 3.5, self.vp_vs or 1.73)
+        return replace(model, vs=tuple(vp / self.vp_vs for vp in model.vp)) if self.vp_vs else model
+
+    def readings(self, picks: Sequence[Pick], stations: Stations) -> Readings:
+        """The one pick of each phase at each station that counts."""
+        chosen: dict[tuple[Station, str], Pick] = {}
+        for pick in sorted(picks, key=precedence):
+            if pick.weight_class != UNUSED and (station := stations.find(pick.station, pick.network)):
+                chosen.setdefault((self.as_used(station), pick.phase), pick)
+        return sorted(((pick, station) for (station, _), pick in chosen.items()), key=lambda one: one[0].time)
+
+    def as_used(self, station: Station) -> Station:
+        return station if self.station_corrections else replace(station, p_correction_s=0, s_correction_s=0)
+
+    def error_s(self, pick: Pick, classes: PickClasses) -> float:
+        own_s = self.class_errors_s[pick.weight_class] if self.class_errors_s else classes.uncertainty_s(pick)
+        return math.hypot(own_s, self.model_error_s)
+
+
+@dataclass(frozen=True)
+class _Task:
+    step: Locate
+    picks: list[Pick]
+    stations: Stations
+    classes: PickClasses
+    model: LayeredModel
+
+    def solve(self) -> Location | Unlocated:
+        from workbench.compute.quakes.locator import locate
+
+        search = self.search()
+        return search if isinstance(search, Unlocated) else locate(search)
+
+    def search(self) -> "Search | Unlocated":
+        from workbench.compute.quakes.locator import Search
+
+        step = self.step
+        readings = step.readings(self.picks, self.stations)
+        station_count = len({station for _, station in readings})
+        if len(readings) < step.least_picks or station_count < _LEAST_STATIONS:
+            unplaced = listed(p.station for p in self.picks if not self.stations.find(p.station, p.network))
+            return Unlocated(
+                f"Too few picks: {len(readings)} usable at {counted(station_count, 'station')}, where at least "
+                f"{step.least_picks} at {_LEAST_STATIONS} are needed."
+                + (f" No coordinates for {unplaced}." if unplaced else "")
+            )
+        volume = self._volume(readings)
+        if volume.width_km > _WIDEST_KM:
+            return Unlocated("The picks or their stations lie too far apart for a local earthquake.")
+        errors_s = [step.error_s(pick, self.classes) for pick, _ in readings]
+        edt = step.likelihood == "edt"
+        return Search(readings, errors_s, self.model, volume, edt, step.evaluations, step.scatter_samples, step.seed)
+
+    def _volume(self, readings: Readings) -> "SearchVolume":
+        from workbench.compute.quakes.volume import SearchVolume, propose_volume
+
+        step, proposed = self.step, propose_volume(readings, self.stations, self.model)
+        frame = proposed.frame
+        if step.centre_latitude is not None and step.centre_longitude is not None:
+            frame = LocalFrame(step.centre_latitude, wrap_longitude(step.centre_longitude))
+        height_km = proposed.bottom_km - proposed.top_km
+        top_km = proposed.top_km if step.top_km is None else step.top_km
+        bottom_km = proposed.bottom_km if step.bottom_km is None else step.bottom_km
+        if top_km >= bottom_km:
+            given_top = step.top_km is not None
+            top_km, bottom_km = (top_km, top_km + height_km) if given_top else (bottom_km - 1, bottom_km)
+        return SearchVolume(frame, step.width_km or proposed.width_km, top_km, bottom_km)
+
+
+def _warnings(events: Sequence[Event], outcomes: Sequence[Location | Unlocated]) -> list[str]:
+    remarks = [
+        f"{event.name}: {outcome.reason if isinstance(outcome, Unlocated) else outcome.warning}"
+        for event, outcome in zip(events, outcomes, strict=True)
+        if isinstance(outcome, Unlocated) or outcome.warning
+    ]
+    return remarks[:10] + [f"{counted(len(remarks) - 10, 'more event')} had such a remark."] * (len(remarks) > 10)
+
+
+def _summary(outcomes: Sequence[Location | Unlocated], model: LayeredModel) -> dict[str, Any]:
+    located = [outcome for outcome in outcomes if isinstance(outcome, Location)]
+    medians = {
+        f"median_{name}": statistics.median(one.figures[name] for one in located) if located else None
+        for name in ("rms_s", "gap_deg", "horizontal_error_km", "depth_error_km")
+    }
+    fit = f"; median RMS {medians['median_rms_s']:.3f} s" if located else ""
+    return {
+        "headline": f"Located {len(located):,} of {counted(len(outcomes), 'event')}{fit}.",
+        "events": len(outcomes),
+        "located": len(located),
+        "on_edge": sum(bool(one.warning) for one in located),
+        "model": model.name,
+        **medians,
+    }
