@@ -63,8 +63,10 @@ def open_window(folder):
 def run_until(app, condition):
     from PyQt6.QtCore import QEventLoop
 
+    deadline = time.monotonic() + 60
     app.processEvents()
     while not condition():
+        assert time.monotonic() < deadline, "the window never got there"
         app.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
     app.processEvents()
 
@@ -76,9 +78,25 @@ def first_traces(folder):
     os._exit(0)
 
 
+def time_calls(owner, name):
+    """A list that gets the CPU time of each later call of a method."""
+    method, seconds = getattr(owner, name), []
+
+    def timed(*arguments):
+        before = time.thread_time()
+        answer = method(*arguments)
+        seconds.append(time.thread_time() - before)
+        return answer
+
+    setattr(owner, name, timed)
+    return seconds
+
+
 def interact(folder):
     from PyQt6.QtCore import Qt
     from PyQt6.QtTest import QTest
+
+    from workbench.project.archive import Extract
 
     app, window, picker = open_window(folder)
     session, section = window.session, picker.section
@@ -103,12 +121,15 @@ def interact(folder):
     print(f"pick to new location drawn, 90 picks: {statistics.median(costs):.0f} ms CPU, ", end="")
     print(f"{statistics.median(latencies):.0f} ms wall (medians)")
 
-    for title in ("read from disk and filtered", "already loaded"):
-        cpu_ms(lambda: picker.navigator.shift(-section.start))
-        cpu_ms(lambda: section.set_window(0, 60))
-        pages = [cpu_ms(lambda: QTest.keyClick(window, Qt.Key.Key_PageDown)) for _ in range(55)]
-        assert all(lane.reach for lane in section.lanes) and section.start > 3000
-        print(f"paging 60 s, {title}: {statistics.mean(pages):.1f} ms (mean of {len(pages)})")
+    reading_s = time_calls(Extract, "read")
+    cpu_ms(lambda: section.set_window(0, 60))
+    reading_s.clear()
+    page_ms = statistics.mean(cpu_ms(lambda: QTest.keyClick(window, Qt.Key.Key_PageDown)) for _ in range(55))
+    assert all(lane.reach for lane in section.lanes) and section.start > 3000
+    reading_ms = 1000 * sum(reading_s) / 55
+    print(
+        f"paging 60 s: {page_ms - reading_ms:.1f} ms to filter and draw, {reading_ms:.1f} ms to read and decode (means)"
+    )
 
     cpu_ms(lambda: picker.controls.change(filter="5–25 Hz"))
     print(f"loading the hour: {cpu_ms(lambda: section.set_window(-10, HOUR_S - 10)):.0f} ms")

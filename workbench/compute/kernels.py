@@ -7,15 +7,26 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Lets sums be reordered into vector instructions; infinities and NaN keep their meaning.
-_REORDER = {"reassoc", "contract", "arcp", "nsz"}
+
+def _compiled(function: Function, *liberties: str) -> Function:
+    return cast(Function, numba.njit(nogil=True, cache=True, error_model="numpy", fastmath=set(liberties))(function))
 
 
 def kernel(function: Function) -> Function:
-    return cast(Function, numba.njit(nogil=True, cache=True, error_model="numpy")(function))
+    """Arithmetic exactly as written."""
+    return _compiled(function)
+
+
+def fused_kernel(function: Function) -> Function:
+    """In the order written, but a product and a sum may share one rounding."""
+    return _compiled(function, "contract")
 
 
 def vector_kernel(function: Function) -> Function:
-    """For inner loops that may round differently from one processor to the next."""
-    compile_ = numba.njit(nogil=True, cache=True, error_model="numpy", fastmath=_REORDER)
-    return cast(Function, compile_(function))
+    """Sums may be reordered into vector instructions, and so round differently on another processor."""
+    return _compiled(function, "contract", "reassoc", "arcp", "nsz")
+
+
+def finite_kernel(function: Function) -> Function:
+    """Like `vector_kernel`, for values that are never infinite or NaN. Minima and maxima then vectorise too."""
+    return _compiled(function, "contract", "reassoc", "arcp", "nsz", "nnan", "ninf")

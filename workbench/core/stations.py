@@ -80,6 +80,7 @@ class Stations:
     def __init__(self, stations: Iterable[Station] = ()) -> None:
         self._all = list(stations)
         self._by_code: dict[str, list[Station]] = defaultdict(list)
+        self._found: dict[tuple[str, str], Station | None] = {}
         for station in self._all:
             self._by_code[station.code.upper()].append(station)
 
@@ -94,6 +95,11 @@ class Stations:
 
         Case matters only where it tells stations apart.
         """
+        if (code, network) not in self._found:
+            self._found[code, network] = self._search(code, network)
+        return self._found[code, network]
+
+    def _search(self, code: str, network: str) -> Station | None:
         found = [one for one in self._by_code.get(code.upper(), ()) if same_network(one.network, network)]
         if len(found) > 1:
             found = [one for one in found if one.code == code] or found

@@ -33,7 +33,7 @@ def to_datetime(time: float, decimals: int = 6) -> datetime:
 
 def iso(time: float) -> str:
     """`2014-08-24T00:01:08.920000Z`, for files."""
-    return to_datetime(time).strftime("%Y-%m-%dT%H:%M:%S.%fZ")
+    return to_datetime(time).isoformat(timespec="microseconds")[:26] + "Z"
 
 
 def readable(time: float, decimals: int = 0) -> str:

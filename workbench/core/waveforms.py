@@ -52,6 +52,8 @@ def same_rate(one_hz: float, other_hz: float) -> bool:
 
 def finite_pieces(start: float, rate_hz: float, values: NDArray[Any]) -> list[Piece]:
     """Samples of any type as pieces, with masked values and NaN as gaps."""
+    if values.dtype.kind not in "iuf":
+        return []
     samples = np.ma.filled(values.astype(np.float32, copy=False), np.nan)
     if (values.dtype.kind in "iu" and not np.ma.isMaskedArray(values)) or np.isfinite(samples).all():
         return [Piece(start, rate_hz, samples)]

@@ -1,5 +1,6 @@
 """miniSEED 2 and 3, through pymseed, which unlike ObsPy's reader is safe on several threads."""
 
+import os
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
@@ -14,7 +15,8 @@ from workbench.formats.source import Source
 
 FORMAT = "miniSEED"
 _SIGNATURE = re.compile(rb"MS\x03|[0-9 \x00]{6}[DRQM][ \x00].{16}[\x00-\x17][\x00-\x3b][\x00-\x3c]", re.DOTALL)
-_WORTH_BISECTING_BYTES = 128 * 1024
+_SEARCH_STEP_BYTES = 64 * 1024
+_LONGEST_RECORD_BYTES = 8192
 
 
 def recognises(source: Source) -> bool:
@@ -47,49 +49,53 @@ def load(path: Path, start: float, end: float, lone_channel_s: float | None) -> 
     """
     from pymseed import MS3TraceList, PymseedError
 
-    if lone_channel_s is not None and path.stat().st_size > _WORTH_BISECTING_BYTES:
+    window = {"starttime": iso(start), "endtime": iso(end)}
+    if lone_channel_s is not None:
         try:
-            found = _pieces(MS3TraceList(buffer=_records_between(path, start, end), unpack_data=True))
-        except PymseedError:
+            # Decoding from a list of records fills one array, and is twice as fast as growing it.
+            traces = MS3TraceList(buffer=_records_around(path, start, end), record_list=True, **window)
+            found = _pieces(traces, "create_numpy_array_from_recordlist")
+        except (PymseedError, ValueError):
             found = []
         covered_s = sum(max(min(piece.end, end) - max(piece.start, start), 0) for _, piece in found)
         if found and covered_s > lone_channel_s - 2 / found[0][1].rate_hz:
             return found
-    window = {"starttime": iso(start), "endtime": iso(end)}
-    return _pieces(MS3TraceList(path, unpack_data=True, skip_not_data=True, **window))
+    return _pieces(MS3TraceList(path, unpack_data=True, skip_not_data=True, **window), "take_np_datasamples")
 
 
-def _records_between(path: Path, start: float, end: float) -> bytes:
-    """Supposes records of one length, in order of time."""
+def _records_around(path: Path, start: float, end: float) -> bytes:
+    """Supposes records of one length, a power of two, in order of time."""
     from pymseed import MS3Record
 
     with path.open("rb", buffering=0) as file:
-        length = MS3Record.parse(file.read(1 << 16)).reclen
 
-        def start_of(record: int) -> float:
-            file.seek(record * length)
-            return MS3Record.parse(file.read(length)).starttime / 1e9
+        def start_at(offset: int) -> float:
+            file.seek(offset)
+            return MS3Record.parse(file.read(_LONGEST_RECORD_BYTES)).starttime / 1e9
 
-        records = range(path.stat().st_size // length)
-        first = max(bisect_right(records, start, key=start_of) - 1, 0)
-        stop = bisect_right(records, end, lo=first, key=start_of)
-        file.seek(first * length)
-        return file.read((stop - first) * length)
+        offsets = range(0, file.seek(0, os.SEEK_END), _SEARCH_STEP_BYTES)
+        first = max(bisect_right(offsets, start, lo=1, key=start_at) - 1, 0)
+        # The end is usually near, so it is looked for in growing steps.
+        count = 2
+        while first + count < len(offsets) and start_at(offsets[first + count]) <= end:
+            count *= 2
+        file.seek(first * _SEARCH_STEP_BYTES)
+        return file.read(min(count, len(offsets)) * _SEARCH_STEP_BYTES)
 
 
 def _segments(traces: Any) -> Iterator[tuple[ChannelId, Any]]:
-    """Without log channels, which have no sampling rate."""
+    """Without logs and other channels that have no sampling rate."""
     for trace in traces:
         network, station, location, *channel = (str(trace.sourceid).partition(":")[2] + "___").split("_")
         channel_id = ChannelId(network, station, location, "".join(channel))
-        yield from ((channel_id, part) for part in trace if part.samprate > 0 and part.samplecnt > 0)
+        if channel_id.channel != "LOG":
+            yield from ((channel_id, part) for part in trace if part.samprate > 0 and part.samplecnt > 0)
 
 
-def _pieces(traces: Any) -> list[tuple[ChannelId, Piece]]:
+def _pieces(traces: Any, decoder: str) -> list[tuple[ChannelId, Piece]]:
     with traces:
         return [
             (channel, piece)
             for channel, part in _segments(traces)
-            if part.sampletype != "t"
-            for piece in finite_pieces(part.starttime / 1e9, part.samprate, part.take_np_datasamples())
+            for piece in finite_pieces(part.starttime / 1e9, part.samprate, getattr(part, decoder)())
         ]

@@ -57,9 +57,11 @@ def read(table: Table) -> Contents:
             source.warn("stations without an elevation were put at sea level", code)
         if not -11_000 <= (elevation_m or 0) <= 9_000:
             raise source.error(f"an elevation of {elevation_m:g} m is not on Earth; see --elevation-unit", row.line)
-        network, code = split_code(code, network)
+        (network, code), (latitude, longitude) = split_code(code, network), place
         stations.append(
-            Station(network, code, *place, elevation_m or 0.0, depth_m or 0.0, p_correction_s, s_correction_s)
+            Station(
+                network, code, latitude, longitude, elevation_m or 0.0, depth_m or 0.0, p_correction_s, s_correction_s
+            )
         )
     return Contents(stations=stations)
 

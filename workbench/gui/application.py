@@ -9,7 +9,7 @@ from PyQt6.QtGui import QFont, QFontDatabase, QIcon
 from PyQt6.QtWidgets import QApplication
 
 from workbench.gui import theme
-from workbench.gui.launch import APPLICATION
+from workbench.gui.places import APPLICATION
 from workbench.project.store import is_project
 
 _kept_alive: list[object] = []

@@ -53,6 +53,12 @@ class CurrentEvent:
     def time(self) -> float:
         return self.hypocentre.time if self.hypocentre else self.event.time
 
+    @property
+    def extent(self) -> tuple[float, float]:
+        """A window that holds every pick with its uncertainty, and every predicted arrival."""
+        times = [self.time, *(pick.time for pick in self.picks), *(one.times["S"] for one in self.predictions.values())]
+        return min(times) - 5, max(times) + 5
+
     def picks_at(self, station: StationKey) -> list[Pick]:
         """Those that count come first."""
         return [

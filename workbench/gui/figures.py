@@ -4,8 +4,8 @@ import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from workbench.core.errors import InputError
-from workbench.gui.launch import require_libraries
+from workbench.core.errors import InputError, WorkbenchError
+from workbench.gui import system
 from workbench.project.store import Store
 
 if TYPE_CHECKING:
@@ -28,7 +28,8 @@ def save_figure(
         raise InputError(f"There is no panel {panel_name!r} to draw. The panels are: {', '.join(FIGURES)}.")
     if size[0] not in _SIZES or size[1] not in _SIZES:
         raise InputError(f"A figure's width and height must be from {_SIZES[0]} to {_SIZES[-1]} pixels.")
-    require_libraries(for_x11=False)
+    if missing := system.missing_libraries(for_x11=False):
+        raise WorkbenchError(system.advice(missing))
     from PyQt6 import sip
     from PyQt6.QtCore import Qt
     from PyQt6.QtWidgets import QWidget

@@ -4,22 +4,10 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from platformdirs import user_data_path
-
 from workbench.core.errors import InputError, WorkbenchError
 from workbench.gui import system
+from workbench.gui.places import demo_folder
 from workbench.project.store import DATABASE_NAME, Store, is_project
-
-APPLICATION = "volcano-workbench"
-
-
-def demo_folder() -> Path:
-    return user_data_path(APPLICATION, appauthor=False) / "demo"
-
-
-def require_libraries(for_x11: bool) -> None:
-    if missing := system.missing_libraries(for_x11):
-        raise WorkbenchError(system.advice(missing))
 
 
 def launch(paths: Sequence[Path]) -> int:
@@ -29,7 +17,8 @@ def launch(paths: Sequence[Path]) -> int:
             raise InputError(f"{path}: there is no such project, file or folder.")
     if not system.has_display():
         return _without_display(paths)
-    require_libraries(system.uses_x11())
+    if missing := system.missing_libraries(system.uses_x11()):
+        raise WorkbenchError(system.advice(missing))
     from workbench.gui import application
     from workbench.gui.window import Window
 

@@ -49,7 +49,7 @@ class Session(QObject):
         self.jobs.ended.connect(self._job_ended)
         self._helpers: list[Helper] = []
         self._locator = self.new_helper()
-        self._to_relocate: dict[int, None] = {}
+        self._to_relocate: dict[int, bool] = {}  # by event, whether quickly
         self._relocating: list[int] = []
         self._revisions = store.revisions()
         self._said: set[str] = set()
@@ -128,7 +128,7 @@ class Session(QObject):
         before = self.store.history.revision(picks_topic(event_id))
         yield
         if self.store.history.revision(picks_topic(event_id)) != before and self.store.event(event_id):
-            self._to_relocate[event_id] = None
+            self._to_relocate[event_id] = True
         self.refresh(event_id)
 
     def undo(self) -> None:
@@ -212,7 +212,7 @@ class Session(QObject):
 
     def relocate(self) -> None:
         if self.current:
-            self._to_relocate[self.event_id] = None
+            self._to_relocate[self.event_id] = False
             self._consult()
             self.event_updated.emit()
 
@@ -224,8 +224,9 @@ class Session(QObject):
         def work() -> tuple[list[int], dict[int, Prediction]]:
             relocated = self._relocating = []
             while waiting:
-                relocated.append(waiting.popitem()[0])
-                settings.relocate(store, relocated[-1])
+                edited_id, quick = waiting.popitem()
+                relocated.append(edited_id)
+                settings.relocate(store, edited_id, quick)
             current = CurrentEvent.read(store, event_id, stations)
             if not current or not current.hypocentre:
                 return relocated, {}

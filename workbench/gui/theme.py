@@ -1,6 +1,7 @@
 """Light and dark colours. Widgets that paint for themselves ask `colour` whenever they do."""
 
 import tomllib
+from functools import cache
 from importlib.resources import files
 
 from PyQt6.QtGui import QColor, QPalette
@@ -25,6 +26,7 @@ _colours: dict[str, str] = {}
 def apply(name: str) -> None:
     name = name if name in THEMES else THEMES[0]
     _colours.update(tomllib.loads((RESOURCES / "themes" / f"{name}.toml").read_text()), name=name)
+    colour.cache_clear()
     palette = QPalette(colour("button"), colour("window"))
     for key, roles in _ROLES.items():
         for role in roles:
@@ -39,7 +41,9 @@ def current() -> str:
     return _colours["name"]
 
 
+@cache
 def colour(key: str, opacity: float = 1.0) -> QColor:
+    """Shared, so not to be changed."""
     found = QColor(_colours[key])
     found.setAlphaF(opacity)
     return found

@@ -20,7 +20,7 @@ from workbench.steps.seismograms import Recipe
 
 BLOCK_S = 300.0
 STRIDE = 32
-_BUDGET_BYTES = 400e6
+_BUDGET_BYTES = 160e6
 
 
 class Stretch(NamedTuple):
@@ -40,7 +40,7 @@ class Want(NamedTuple):
     needs_samples: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Block:
     stretches: list[list[Stretch]]  # for each component
     clipped: list[list[tuple[float, float]]]
@@ -129,7 +129,7 @@ class Traces(QObject):
             self._kept[recipe, index] = block
             self._size_bytes += block.size_bytes - (replaced.size_bytes if replaced else 0)
         for key in list(self._kept) if self._size_bytes > _BUDGET_BYTES else ():
-            if self._size_bytes > 0.8 * _BUDGET_BYTES and not any(key in wanted for wanted in self._wants.values()):
+            if self._size_bytes > _BUDGET_BYTES and not any(key in wanted for wanted in self._wants.values()):
                 self._size_bytes -= self._kept.pop(key).size_bytes
 
 
@@ -138,19 +138,19 @@ def _load(archive: Archive, index: int, recipes: dict[Recipe, bool]) -> tuple[di
     start, end, problems = index * BLOCK_S, (index + 1) * BLOCK_S, list[str]()
     before_s, after_s = np.max([recipe.margins_s for recipe in recipes], axis=0).tolist()
     channels = {channel for recipe in recipes for channel in recipe.sensor.channels}
+    blocks = {one: Block([[] for _ in one.components], [[] for _ in one.components], True, 0) for one in recipes}
     try:
         _compile_drawing()
-        recording = archive.extract(start - before_s, end + after_s, channels).read(problems.append)
+        # A station at a time where the files allow, so that its samples stay in the processor's cache.
+        for part in archive.extract(start - before_s, end + after_s, channels).parts():
+            recording = part.read(problems.append)
+            for recipe in (one for one in recipes if not part.channels.isdisjoint(one.sensor.channels)):
+                try:
+                    blocks[recipe] = _block(recipe, recording, start, end, recipes[recipe])
+                except InputError as error:
+                    problems.append(str(error))
     except Exception as error:
-        recording = {}
         problems.append(explain(error))
-    blocks = {}
-    for recipe, keep_samples in recipes.items():
-        try:
-            blocks[recipe] = _block(recipe, recording, start, end, keep_samples)
-        except (InputError, ArithmeticError, ValueError) as error:
-            problems.append(explain(error))
-            blocks[recipe] = Block([[] for _ in recipe.components], [[] for _ in recipe.components], True, 0)
     return blocks, problems
 
 
@@ -179,7 +179,7 @@ def _compile_drawing() -> None:
     """Painting only ever has data after this has run, so the window's thread never compiles."""
     from workbench.compute.signal import raster
 
-    columns, samples = np.zeros((2, 2), np.float32), np.zeros(2, np.float32)
+    columns, samples = raster.empty_columns(2), np.zeros(2, np.float32)
     raster.cover(columns, samples, samples, 0.0, 1.0, True)
     raster.measure(columns)
     raster.paint(np.zeros((2, 2), np.uint32), columns, 0.0, 1.0, 1.0, 0, 0)

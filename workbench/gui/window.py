@@ -20,7 +20,7 @@ from workbench.gui.docks import Docks
 from workbench.gui.exporter import Exporter
 from workbench.gui.importer import Importer
 from workbench.gui.keys_dialog import KeysDialog
-from workbench.gui.launch import APPLICATION, demo_folder
+from workbench.gui.places import APPLICATION, demo_folder
 from workbench.gui.session import Session
 from workbench.gui.settings_dialogs import open_classes_dialog, open_step_dialog
 from workbench.gui.widgets.notice import NoticeBar
@@ -65,7 +65,7 @@ class Window(QMainWindow):
         menus.setCornerWidget(self.docks.switcher)
         self._add_window_commands()
         commands.hints_changed.connect(lambda: self.status.show_hints(commands.hints()))
-        session.changed.connect(self._describe_history)
+        session.changed.connect(lambda topics: topics == {"locations"} or self._describe_history())
         self._describe_history()
 
     @classmethod
@@ -79,6 +79,7 @@ class Window(QMainWindow):
             screen = window.screen()
             window.resize(_FIRST_SIZE.boundedTo(screen.availableSize()) if screen else _FIRST_SIZE)
         window.show()
+        window.activateWindow()
         task = store.preference("task")
         window.docks.switch(task if task in TASKS else next(iter(TASKS)))
         application.remember_project(store.folder)

@@ -4,8 +4,9 @@ import os
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from workbench.core.errors import InputError
 from workbench.core.stations import ChannelId
@@ -21,6 +22,7 @@ class _FilePart(NamedTuple):
     path: Path
     format: str
     lone_channel_s: float | None
+    channels: frozenset[ChannelId]
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,22 @@ class Extract:
 
     start: float
     end: float
-    channels: frozenset[ChannelId]
     files: tuple[_FilePart, ...]
+
+    @cached_property
+    def channels(self) -> frozenset[ChannelId]:
+        return frozenset(channel for file in self.files for channel in file.channels)
+
+    def parts(self) -> list["Extract"]:
+        """The smallest extracts that split neither a station nor a file."""
+        groups: list[tuple[set[str], list[_FilePart]]] = []
+        for file in self.files:
+            stations, files = {channel.station for channel in file.channels}, [file]
+            for group in [group for group in groups if not stations.isdisjoint(group[0])]:
+                groups.remove(group)
+                stations, files = stations | group[0], group[1] + files
+            groups.append((stations, files))
+        return [Extract(self.start, self.end, tuple(files)) for _, files in groups]
 
     def read(self, on_problem: Callable[[str], None] | None = None) -> Recording:
         """Without `on_problem`, a file that can't be read is an error. With it, the rest are read."""
@@ -93,7 +109,7 @@ class Archive:
             times = {"start": start, "end": end, "rate_hz": rate_hz}
             journal.put("spans", {"id": None, "file_id": file_id, **channel._asdict(), **times})
 
-    def _overlapping(self, columns: str, start: float, end: float) -> list[tuple]:  # type: ignore[type-arg]
+    def _overlapping(self, columns: str, start: float, end: float) -> list[Any]:
         # Nothing is longer than the longest span, which bounds the search of the index by start.
         longest_s = self._database.value('SELECT max("end" - start) FROM spans') or 0
         statement = (
@@ -106,17 +122,22 @@ class Archive:
         return [Span(ChannelId(*row[:4]), *row[4:]) for row in self._overlapping("rate_hz", start, end)]
 
     def extract(self, start: float, end: float, channels: Collection[ChannelId] | None = None) -> Extract:
-        found: set[ChannelId] = set()
+        found: dict[tuple[str, str, int], set[ChannelId]] = defaultdict(set)
         covered_s: dict[tuple[str, str, int], float] = defaultdict(float)
         for row in self._overlapping("path, format, channel_count", start, end):
             if channels is None or row[:4] in channels:
-                found.add(ChannelId(*row[:4]))
+                found[row[6:]].add(ChannelId(*row[:4]))
                 covered_s[row[6:]] += min(row[5], end) - max(row[4], start)
         files = tuple(
-            _FilePart(self._folder / path, file_format, seconds if channel_count == 1 else None)
-            for (path, file_format, channel_count), seconds in covered_s.items()
+            _FilePart(
+                self._folder / path,
+                file_format,
+                covered_s[path, file_format, count] if count == 1 else None,
+                frozenset(own),
+            )
+            for (path, file_format, count), own in found.items()
         )
-        return Extract(start, end, frozenset(found), files)
+        return Extract(start, end, files)
 
     def extent(self) -> tuple[float, float] | None:
         start, end = self._database.rows('SELECT min(start), max("end") FROM spans')[0]

@@ -32,6 +32,8 @@ Readings = list[tuple[Pick, Station]]
 
 _LEAST_STATIONS = 3
 _WIDEST_KM = 4000
+# Enough for the same point to a few metres, while the analyst's hand is still on the key.
+_QUICK_EVALUATIONS = 5000
 
 
 @dataclass(frozen=True)
@@ -108,9 +110,11 @@ class Locate(Step):
         data = location_data.to_dataset(events, picks, outcomes, self.scatter_samples)
         return Outcome(_summary(outcomes, model), data, solutions)
 
-    def relocate(self, store: Store, event_id: int) -> None:
+    def relocate(self, store: Store, event_id: int, quick: bool = False) -> None:
         """Locate one event and keep that as its location, without a result of its own."""
-        step = replace(self, events=None)
+        step = replace(
+            self, events=None, evaluations=min(self.evaluations, _QUICK_EVALUATIONS) if quick else self.evaluations
+        )
         with store.snapshot():
             provenance, revision = step.provenance(store), store.history.revision(picks_topic(event_id))
             task = _Task(step, store.picks(event_id), store.stations(), store.classes(), step.velocity_model(store))

@@ -34,15 +34,14 @@ def bearings(hypocentre: Hypocentre, stations: Iterable[Station]) -> dict[int, B
 
 def predict(hypocentre: Hypocentre, stations: Iterable[Station], model: LayeredModel) -> dict[int, Prediction]:
     """By the station's id."""
-    from workbench.compute.rays.layered import first_arrival, incidence
+    from workbench.compute.rays.layered import incidences, travel_times
 
-    stations, predictions = list(stations), {}
-    for station, bearing in zip(stations, bearings(hypocentre, stations).values(), strict=True):
-        if bearing.distance_km <= FARTHEST_KM:
-            path = (hypocentre.depth_km, station.depth_km, bearing.distance_km)
-            times = {
-                phase: hypocentre.time + first_arrival(model, phase, *path)[0] + station.correction_s(phase)
-                for phase in PHASES
-            }
-            predictions[station.id] = Prediction(times, incidence(model, *path))
-    return predictions
+    stations = list(stations)
+    distances_km = [bearing.distance_km for bearing in bearings(hypocentre, stations).values()]
+    paths = (hypocentre.depth_km, [station.depth_km for station in stations], distances_km)
+    times = {phase: (hypocentre.time + travel_times(model, phase, *paths)[0]).tolist() for phase in PHASES}
+    return {
+        station.id: Prediction({phase: times[phase][place] + station.correction_s(phase) for phase in PHASES}, angle)
+        for place, (station, angle) in enumerate(zip(stations, incidences(model, *paths).tolist(), strict=True))
+        if distances_km[place] <= FARTHEST_KM
+    }

@@ -4,21 +4,24 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.compute.kernels import vector_kernel
 from workbench.compute.rays.tables import DISTANCE_NODES
 from workbench.core.arrays import Floats, Integers, Samples
 
+_VECTOR = 32
+
 
 class Problem(NamedTuple):
     """One event's picks and tables, in the form that the kernels take."""
 
-    x_km: Floats
-    y_km: Floats
-    depth_km: Floats
+    x_km: Samples  # these three come from `padded`
+    y_km: Samples
+    depth_km: Samples
     time_s: Floats  # since any nearby instant, less the station correction
     precision: Floats  # one over the variance, in 1/s²
-    slot: Integers  # which table serves each pick
+    table_start: Integers  # where each pick's table begins among the values of `slowness`
     slowness: Samples
     table_depths_km: Floats
     table_reach_km: float
@@ -26,54 +29,58 @@ class Problem(NamedTuple):
     pair_weight: Samples  # its square root
 
 
+def padded(values: ArrayLike) -> Samples:
+    """With zeros up to whole vectors: a loop's odd remainder would take longer than all the rest."""
+    values = np.asarray(values, np.float32)
+    return np.concatenate([values, np.zeros((*values.shape[:-1], -values.shape[-1] % _VECTOR), np.float32)], axis=-1)
+
+
 def pair_precisions(variances_s2: Floats) -> Samples:
-    """1 / (σa² + σb²) for each pair of different picks. Rows are padded with zeros to whole vectors."""
-    count = len(variances_s2)
-    precisions = np.zeros((count, -(-count // 16) * 16), np.float32)
-    precisions[:, :count] = (1 - np.eye(count)) / np.add.outer(variances_s2, variances_s2)
-    return precisions
+    """1 / (σa² + σb²) for each pair of different picks."""
+    return padded((1 - np.eye(len(variances_s2))) / np.add.outer(variances_s2, variances_s2))
 
 
 @vector_kernel
-def log_likelihood(problem: Problem, x_km: float, y_km: float, depth_km: float, work: Samples) -> float:
-    """`work` comes from `workspace`."""
-    origins_s = work[0]
-    origin_estimates(problem, x_km, y_km, depth_km, origins_s, work[1])
-    if len(problem.pair_weight):
-        return equal_differential_time(problem, origins_s, work[1])
-    return _gaussian(problem.precision, origins_s)
-
-
-@vector_kernel
-def workspace(problem: Problem) -> Samples:
-    return np.zeros((2, len(problem.time_s) + 16), np.float32)
-
-
-@vector_kernel
-def origin_estimates(
-    problem: Problem, x_km: float, y_km: float, depth_km: float, origins_s: Samples, columns: Samples
-) -> None:
-    """The origin time that each pick implies: its time less the tabulated travel time."""
-    depths_km = problem.table_depths_km
-    row, last = 0, len(depths_km) - 1
-    while last - row > 1:
-        middle = (row + last) // 2
-        row, last = (middle, last) if depths_km[middle] <= depth_km else (row, middle)
-    down = np.float32((depth_km - depths_km[row]) / (depths_km[row + 1] - depths_km[row]))
+def log_likelihoods(problem: Problem, points_km: Floats, values: Floats) -> None:
+    """Of each row of x, y and depth. Callers pass several, because a call costs as much as a few dozen picks."""
+    count = len(problem.time_s)
+    origins_s, agreement = workspace(count)
+    lengths_km, columns = workspace(count)
+    depths_km, slowness = problem.table_depths_km, problem.slowness.reshape(-1)
     scale = np.float32((DISTANCE_NODES - 1) ** 2 / problem.table_reach_km)
-    # The square roots have a loop of their own, which the compiler turns into vector instructions.
-    for pick in range(len(problem.time_s)):
-        squared = (x_km - problem.x_km[pick]) ** 2 + (y_km - problem.y_km[pick]) ** 2
-        columns[pick] = np.sqrt(scale * np.sqrt(np.float32(squared)))
-        origins_s[pick] = np.sqrt(np.float32(squared + (depth_km - problem.depth_km[pick]) ** 2))
-    slowness = problem.slowness
-    for pick in range(len(problem.time_s)):
-        slot, column = problem.slot[pick], min(int(columns[pick]), DISTANCE_NODES - 2)
-        out = columns[pick] - np.float32(column)
-        upper, lower = slowness[slot, row, column], slowness[slot, row + 1, column]
-        upper += out * (slowness[slot, row, column + 1] - upper)
-        lower += out * (slowness[slot, row + 1, column + 1] - lower)
-        origins_s[pick] = problem.time_s[pick] - origins_s[pick] * (upper + down * (lower - upper))
+    below, beside = np.uint64(DISTANCE_NODES), np.uint64(1)
+    for point in range(len(points_km)):
+        x_km, y_km, depth_km = np.float32(points_km[point, 0]), np.float32(points_km[point, 1]), points_km[point, 2]
+        row = min(max(np.searchsorted(depths_km, depth_km) - 1, 0), len(depths_km) - 2)
+        down = np.float32((depth_km - depths_km[row]) / (depths_km[row + 1] - depths_km[row]))
+        # The square roots have a loop of their own, which the compiler turns into vector instructions.
+        for pick in range(len(problem.x_km)):
+            east_km, north_km = x_km - problem.x_km[pick], y_km - problem.y_km[pick]
+            up_km = np.float32(depth_km) - problem.depth_km[pick]
+            squared = east_km * east_km + north_km * north_km
+            columns[pick] = min(np.sqrt(scale * np.sqrt(squared)), np.float32(DISTANCE_NODES - 1.001))
+            lengths_km[pick] = np.sqrt(squared + up_km * up_km)
+        # Each pick implies an origin time: its own time less the tabulated travel time.
+        for pick in range(count):
+            column = np.int32(columns[pick])
+            at, out = (
+                np.uint64(problem.table_start[pick] + row * DISTANCE_NODES + column),
+                columns[pick] - np.float32(column),
+            )
+            upper = slowness[at] + out * (slowness[at + beside] - slowness[at])
+            lower = slowness[at + below] + out * (slowness[at + below + beside] - slowness[at + below])
+            origins_s[pick] = problem.time_s[pick] - lengths_km[pick] * (upper + down * (lower - upper))
+        if len(problem.pair_weight):
+            values[point] = equal_differential_time(problem, origins_s, agreement)
+        else:
+            # −χ²/2 at the best origin time (Tarantola and Valette, 1982).
+            values[point] = -0.5 * _weighted_scatter(problem.precision, origins_s, count)[1]
+
+
+@vector_kernel
+def workspace(count: int) -> tuple[Samples, Samples]:
+    """Two rows with a value for each pick, and room for padding."""
+    return np.zeros(count + _VECTOR, np.float32), np.zeros(count + _VECTOR, np.float32)
 
 
 @vector_kernel
@@ -81,17 +88,11 @@ def _weighted_scatter(weights: Floats | Samples, origins_s: Samples, count: int)
     """Σ w, and Σ w (t − mean)² about the weighted mean."""
     total = first = second = 0.0
     for pick in range(count):
-        offset_s = float(origins_s[pick] - origins_s[0])
+        offset_s = np.float64(origins_s[pick] - origins_s[0])
         total += weights[pick]
         first += weights[pick] * offset_s
-        second += weights[pick] * offset_s**2
+        second += weights[pick] * offset_s * offset_s
     return total, second - first**2 / total
-
-
-@vector_kernel
-def _gaussian(precision: Floats, origins_s: Samples) -> float:
-    """−χ²/2 at the best origin time (Tarantola and Valette, 1982)."""
-    return -0.5 * _weighted_scatter(precision, origins_s, len(precision))[1]
 
 
 @vector_kernel
@@ -101,11 +102,11 @@ def equal_differential_time(problem: Problem, origins_s: Samples, agreement: Sam
     A wrong pick spoils only its own pairs. `agreement` receives each pick's share of the sum,
     which also weights the variance of the origin times in the penalty.
     """
-    count, padded = problem.pair_weight.shape
+    count, width = problem.pair_weight.shape
     mean_variance_s2 = 0.0
     for one in range(count):
         share = np.float32(0)
-        for other in range(padded):
+        for other in range(width):
             difference_s = origins_s[one] - origins_s[other]
             exponent = np.float32(0.5) * difference_s * difference_s * problem.pair_precision[one, other]
             share += problem.pair_weight[one, other] * _decay(exponent)

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.compute.quakes.likelihood import Problem, equal_differential_time, pair_precisions, workspace
+from workbench.compute.quakes.likelihood import Problem, equal_differential_time, padded, pair_precisions, workspace
 from workbench.compute.quakes.octree import Density
 from workbench.compute.quakes.volume import SearchVolume, round_up
-from workbench.compute.rays.layered import first_arrival
+from workbench.compute.rays.layered import travel_times
 from workbench.compute.rays.tables import shared_tables
 from workbench.core.arrays import Floats
 from workbench.core.events import Hypocentre
 from workbench.core.frame import distance_and_azimuths
 from workbench.core.locations import Arrival, Location, Quality, confidence_ellipse, semi_axes_km
 from workbench.core.models import LayeredModel
-from workbench.core.picks import Pick
+from workbench.core.picks import PHASES, Pick
 from workbench.core.stations import Station
 
 
@@ -80,12 +80,12 @@ def _pose(search: Search, start: float) -> Problem:
     variances_s2 = np.square(search.errors_s)
     pair_precision = pair_precisions(variances_s2) if search.edt else np.empty((0, 0), np.float32)
     return Problem(
-        x_km,
-        y_km,
-        np.array([station.depth_km for station in stations], float),
+        padded(x_km),
+        padded(y_km),
+        padded([station.depth_km for station in stations]),
         np.array([pick.time - start - station.correction_s(pick.phase) for pick, station in readings]),
         1 / variances_s2,
-        slots,
+        slots * slowness[0].size,
         slowness,
         tables.depths_km,
         reach_km,
@@ -95,17 +95,14 @@ def _pose(search: Search, start: float) -> Problem:
 
 
 def _exact_travel_times_s(search: Search, problem: Problem, point_km: Floats) -> Floats:
-    distances_km = np.hypot(problem.x_km - point_km[0], problem.y_km - point_km[1])
-    return np.array(
-        [
-            first_arrival(search.model, pick.phase, point_km[2], station.depth_km, distance_km)[0]
-            for (pick, station), distance_km in zip(search.readings, distances_km, strict=True)
-        ]
-    )
+    depths_km = [station.depth_km for _, station in search.readings]
+    distances_km = np.hypot(problem.x_km - point_km[0], problem.y_km - point_km[1])[: len(depths_km)]
+    p_times, s_times = (travel_times(search.model, one, point_km[2], depths_km, distances_km)[0] for one in PHASES)
+    return np.where([pick.phase == "P" for pick, _ in search.readings], p_times, s_times)
 
 
 def _edt_weights(problem: Problem, origins_s: Floats) -> Floats:
-    padded_origins_s, agreement = workspace(problem)
+    padded_origins_s, agreement = workspace(len(origins_s))
     padded_origins_s[: len(origins_s)] = origins_s
     equal_differential_time(problem, padded_origins_s, agreement)
     return agreement[: len(origins_s)].astype(float)

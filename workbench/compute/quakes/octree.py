@@ -3,17 +3,19 @@
 import heapq
 import math
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from workbench.compute.kernels import kernel
-from workbench.compute.quakes.likelihood import Problem, log_likelihood, workspace
-from workbench.core.arrays import Floats, Integers, Samples
+from workbench.compute.quakes.likelihood import Problem, log_likelihoods
+from workbench.core.arrays import Floats, Integers
 
 _FIRST_CELLS = 900
 _DEEPEST_LEVEL = 20
 _LEAF = -1
+_MOVES = np.array(list(product((-1.0, 0.0, 1.0), repeat=3)))
 
 
 class _Tree(NamedTuple):
@@ -55,8 +57,9 @@ class Density:
         count = _grow(problem, tree, evaluations)
 
         best = np.argmax(tree.log_density[:count])
-        most_likely_km = tree.centre_km[best].copy()
-        _climb(problem, most_likely_km, tree.first_size_km / 2.0 ** tree.level[best], lower_km, upper_km)
+        most_likely_km = _climb(
+            problem, tree.centre_km[best], tree.first_size_km / 2.0 ** tree.level[best], lower_km, upper_km
+        )
 
         leaves = np.flatnonzero(tree.first_child[:count] == _LEAF)
         scale = np.ldexp(1.0, -tree.level[leaves])
@@ -93,14 +96,12 @@ def _grow(problem: Problem, tree: _Tree, evaluations: int) -> int:
     A cell's coarser neighbours are split before it. Without that, a narrow peak is cut off where
     it reaches into a large cell whose centre happens to fit badly.
     """
-    work = workspace(problem)
     count = tree.shape[0] * tree.shape[1] * tree.shape[2]
     queue = [(math.inf, 0)]
     evaluated = 0
     while True:
+        log_likelihoods(problem, tree.centre_km[evaluated:count], tree.log_density[evaluated:count])
         for cell in range(evaluated, count):
-            centre = tree.centre_km[cell]
-            tree.log_density[cell] = log_likelihood(problem, centre[0], centre[1], centre[2], work)
             if tree.level[cell] < _DEEPEST_LEVEL:
                 heapq.heappush(queue, (tree.level[cell] * math.log(8) - tree.log_density[cell], cell))
         evaluated = count
@@ -145,23 +146,14 @@ def _next_to_split(tree: _Tree, cell: int) -> int:
     return cell
 
 
-@kernel
-def _climb(problem: Problem, point_km: Floats, cell_km: Floats, lower_km: Floats, upper_km: Floats) -> None:
-    """Move from the best cell's centre to the peak, so that locations don't line up on the lattice."""
-    work: Samples = workspace(problem)
-    best = log_likelihood(problem, point_km[0], point_km[1], point_km[2], work)
-    step = 0.5
+def _climb(problem: Problem, point_km: Floats, cell_km: Floats, lower_km: Floats, upper_km: Floats) -> Floats:
+    """From the best cell's centre to the peak, so that locations don't line up on the lattice."""
+    step, values = 0.5, np.empty(len(_MOVES))
     for _ in range(24):
-        x_km, y_km, depth_km = point_km[0], point_km[1], point_km[2]
-        before = best
-        for move in range(27):
-            east = min(max(x_km + (move % 3 - 1) * step * cell_km[0], lower_km[0]), upper_km[0])
-            north = min(max(y_km + (move // 3 % 3 - 1) * step * cell_km[1], lower_km[1]), upper_km[1])
-            down = min(max(depth_km + (move // 9 - 1) * step * cell_km[2], lower_km[2]), upper_km[2])
-            trial = log_likelihood(problem, east, north, down, work)
-            if trial > best:
-                best, point_km[0], point_km[1], point_km[2] = trial, east, north, down
-        if best == before:
-            step /= 2
-            if step < 1 / 64:
-                return
+        trials_km = np.clip(point_km + _MOVES * (step * cell_km), lower_km, upper_km)
+        log_likelihoods(problem, trials_km, values)
+        if values.max() > values[len(_MOVES) // 2]:
+            point_km = trials_km[values.argmax()]
+        elif (step := step / 2) < 1 / 64:
+            break
+    return point_km

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.compute.kernels import kernel, vector_kernel
 from workbench.core.arrays import Floats
@@ -11,22 +12,33 @@ from workbench.core.models import LayeredModel
 _TOLERANCE_KM = 1e-5
 
 
-def first_arrival(
-    model: LayeredModel, phase: str, source_depth_km: float, receiver_depth_km: float, distance_km: float
-) -> tuple[float, float]:
-    """The travel time in s and the ray parameter in s/km."""
-    times, ray_parameters = first_arrivals(
-        *model.profile(phase), float(source_depth_km), float(receiver_depth_km), np.array([distance_km], float)
-    )
-    return float(times[0]), float(ray_parameters[0])
+def travel_times(
+    model: LayeredModel, phase: str, source_depth_km: float, receiver_depths_km: ArrayLike, distances_km: ArrayLike
+) -> tuple[Floats, Floats]:
+    """Times and ray parameters from one source to many receivers."""
+    depths_km, distances_km = np.array(receiver_depths_km, float), np.array(distances_km, float)
+    return _to_receivers(*model.profile(phase), float(source_depth_km), depths_km, distances_km)
 
 
-def incidence(model: LayeredModel, source_depth_km: float, receiver_depth_km: float, distance_km: float) -> float:
-    """Degrees between the first P ray at the receiver and the upward vertical."""
+def incidences(
+    model: LayeredModel, source_depth_km: float, receiver_depths_km: ArrayLike, distances_km: ArrayLike
+) -> Floats:
+    """Degrees between the first P ray at each receiver and the upward vertical."""
     step_km = 1e-3
-    here, horizontal = first_arrival(model, "P", source_depth_km, receiver_depth_km, distance_km)
-    above, _ = first_arrival(model, "P", source_depth_km, receiver_depth_km - step_km, distance_km)
-    return math.degrees(math.atan2(horizontal, (above - here) / step_km))
+    here, horizontal = travel_times(model, "P", source_depth_km, receiver_depths_km, distances_km)
+    above, _ = travel_times(model, "P", source_depth_km, np.subtract(receiver_depths_km, step_km), distances_km)
+    return np.degrees(np.arctan2(horizontal, (above - here) / step_km))
+
+
+@kernel
+def _to_receivers(
+    tops_km: Floats, velocities: Floats, source_depth_km: float, depths_km: Floats, distances_km: Floats
+) -> tuple[Floats, Floats]:
+    times, ray_parameters = np.empty(len(depths_km)), np.empty(len(depths_km))
+    for one in range(len(depths_km)):
+        found = first_arrivals(tops_km, velocities, source_depth_km, depths_km[one], distances_km[one : one + 1])
+        times[one], ray_parameters[one] = found[0][0], found[1][0]
+    return times, ray_parameters
 
 
 @kernel

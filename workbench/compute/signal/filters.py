@@ -4,12 +4,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from workbench.compute.kernels import vector_kernel
+from workbench.compute.kernels import fused_kernel
 from workbench.core.arrays import Floats, Samples
 from workbench.core.bands import Band
 from workbench.core.waveforms import Piece
 
 _AT_ONCE = 4
+_Factors = tuple[float, float, float, float]
 
 
 @lru_cache(maxsize=64)
@@ -48,35 +49,36 @@ def filtered(piece: Piece, band: Band) -> Piece:
     return Piece(piece.start, piece.rate_hz, samples)
 
 
-@vector_kernel
+@fused_kernel
 def run_sections(sections: Floats, state: Floats, samples: Samples, level: float) -> Samples:
     """Filter `samples` less `level`. `state` carries over to the next call, for records that come in parts.
 
     Four sections share one pass, so that their state stays in registers and they overlap in the processor.
     """
     output = np.empty(len(samples), np.float32)
-    # Too small to matter, this keeps a dead channel from decaying into slow denormal numbers.
-    hum = 1e-30
     for first in range(0, len(sections), _AT_ONCE):
-        a, b, c, d = sections[first], sections[first + 1], sections[first + 2], sections[first + 3]
-        ka, kb = (a[0], a[1], a[2], a[3], a[4]), (b[0], b[1], b[2], b[3], b[4])
-        kc, kd = (c[0], c[1], c[2], c[3], c[4]), (d[0], d[1], d[2], d[3], d[4])
-        a1, a2, b1, b2 = state[first, 0], state[first, 1], state[first + 1, 0], state[first + 1, 1]
-        c1, c2, d1, d2 = state[first + 2, 0], state[first + 2, 1], state[first + 3, 0], state[first + 3, 1]
+        k, w = sections[first:], state[first:]
+        gain = k[0, 0] * k[1, 0] * k[2, 0] * k[3, 0]
+        source, offset = (samples, level) if first == 0 else (output, 0.0)
+        ka, kb, kc, kd = _factors(k[0]), _factors(k[1]), _factors(k[2]), _factors(k[3])
+        a, b, c, d = (w[0, 0], w[0, 1]), (w[1, 0], w[1, 1]), (w[2, 0], w[2, 1]), (w[3, 0], w[3, 1])
         for index in range(len(samples)):
-            value = samples[index] - level if first == 0 else output[index]
-            hum = -hum if index % 64 == 0 else hum
-            value, a1, a2 = _section(ka, value + hum, a1, a2)
-            value, b1, b2 = _section(kb, value, b1, b2)
-            value, c1, c2 = _section(kc, value, c1, c2)
-            output[index], d1, d2 = _section(kd, value, d1, d2)
-        state[first, 0], state[first, 1], state[first + 1, 0], state[first + 1, 1] = a1, a2, b1, b2
-        state[first + 2, 0], state[first + 2, 1], state[first + 3, 0], state[first + 3, 1] = c1, c2, d1, d2
+            value, a = _section(ka, source[index] - offset, a)
+            value, b = _section(kb, value, b)
+            value, c = _section(kc, value, c)
+            value, d = _section(kd, value, d)
+            output[index] = gain * value
+        (w[0, 0], w[0, 1]), (w[1, 0], w[1, 1]), (w[2, 0], w[2, 1]), (w[3, 0], w[3, 1]) = a, b, c, d
     return output
 
 
-@vector_kernel
-def _section(k: tuple[float, float, float, float, float], x: float, s1: float, s2: float) -> tuple[float, float, float]:
-    """One step of the transposed direct form II: the output and the new state."""
-    y = k[0] * x + s1
-    return y, k[1] * x + s2 - k[3] * y, k[2] * x - k[4] * y
+@fused_kernel
+def _factors(section: Floats) -> _Factors:
+    return section[1] / section[0], section[2] / section[0], -section[3], -section[4]
+
+
+@fused_kernel
+def _section(k: _Factors, value: float, before: tuple[float, float]) -> tuple[float, tuple[float, float]]:
+    """One step of direct form II without its gain: the output and the new state."""
+    now = (value + k[3] * before[1]) + k[2] * before[0]
+    return (now + k[1] * before[1]) + k[0] * before[0], (now, before[0])

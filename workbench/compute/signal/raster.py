@@ -5,34 +5,36 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.compute.kernels import kernel, vector_kernel
+from workbench.compute.kernels import finite_kernel
 from workbench.core.arrays import Samples
 
 Pixels = NDArray[np.uint32]
 
+_BEYOND = 1e30
 
-@kernel
+
+@finite_kernel
 def envelope(samples: Samples, stride: int) -> Samples:
     """Rows of the least and the greatest of every `stride` samples."""
     extremes = np.empty((2, -(-len(samples) // stride)), np.float32)
     for place in range(extremes.shape[1]):
-        part = samples[place * stride : (place + 1) * stride]
-        extremes[0, place], extremes[1, place] = _extremes(part, part, 0, len(part))
+        low = high = samples[place * stride]
+        for index in range(np.uint64(place * stride), np.uint64(min((place + 1) * stride, len(samples)))):
+            low, high = min(low, samples[index]), max(high, samples[index])
+        extremes[0, place], extremes[1, place] = low, high
     return extremes
 
 
-@kernel
-def _extremes(lows: Samples, highs: Samples, first: int, stop: int) -> tuple[float, float]:
-    low, high = lows[first], highs[first]
-    for index in range(np.uint64(first + 1), np.uint64(stop)):
-        low = lows[index] if lows[index] < low else low
-        high = highs[index] if highs[index] > high else high
-    return low, high
+def empty_columns(count: int) -> Samples:
+    """Rows of low and high, with nothing between them yet."""
+    columns = np.empty((2, count), np.float32)
+    columns[0], columns[1] = _BEYOND, -_BEYOND
+    return columns
 
 
-@kernel
+@finite_kernel
 def cover(columns: Samples, lows: Samples, highs: Samples, first_at: float, spacing: float, joined: bool) -> None:
-    """Widen each column's range (rows: low, high) by the values that fall in it.
+    """Widen each column's range by the values that fall in it.
 
     Value i lies `first_at + i * spacing` columns from the left edge. `joined` values are samples, and
     the line between them counts too; otherwise each stands for the stretch up to the next.
@@ -40,46 +42,47 @@ def cover(columns: Samples, lows: Samples, highs: Samples, first_at: float, spac
     last = len(lows) - 1
     per_column = 1 / spacing
     right = first_at + (last if joined else last + 1) * spacing
+    exact = joined and per_column < 4
     for column in range(max(math.floor(first_at), 0), min(math.floor(right) + 1, columns.shape[1])):
         start = min(max((column - first_at) * per_column, 0.0), last)
         end = min(max((column + 1 - first_at) * per_column, 0.0), last)
-        if joined:
+        low, high = columns[0, column], columns[1, column]
+        if exact:
             at_start, at_end = _between(lows, start), _between(lows, end)
-            low, high = min(at_start, at_end), max(at_start, at_end)
-            if int(end) > int(start):
-                inner_low, inner_high = _extremes(lows, highs, int(start) + 1, int(end) + 1)
-                low, high = min(low, inner_low), max(high, inner_high)
-        else:
-            low, high = _extremes(lows, highs, int(start), int(end) + 1)
-        columns[0, column], columns[1, column] = min(columns[0, column], low), max(columns[1, column], high)
+            low, high = min(low, at_start, at_end), max(high, at_start, at_end)
+        # Where values are dense, sharing one with the column before joins them well enough.
+        for index in range(np.uint64(int(start) + exact), np.uint64(int(end) + 1)):
+            low, high = min(low, lows[index]), max(high, highs[index])
+        columns[0, column], columns[1, column] = low, high
 
 
-@kernel
+@finite_kernel
 def _between(samples: Samples, place: float) -> float:
     index = int(place)
     return samples[index] + np.float32(place - index) * (samples[min(index + 1, len(samples) - 1)] - samples[index])
 
 
-@vector_kernel
+@finite_kernel
 def measure(columns: Samples) -> tuple[float, float, float]:
     """The middle of a trace, its largest excursion from there, and its mean excursion. Zeros if it is empty."""
-    total = count = 0.0
+    zero = np.float32(0)
+    total = count = zero
     for column in range(columns.shape[1]):
         filled = columns[0, column] <= columns[1, column]
-        total += (columns[0, column] + columns[1, column]) / 2 if filled else 0.0
-        count += filled
+        total += (columns[0, column] + columns[1, column]) if filled else zero
+        count += np.float32(filled)
     if not count:
-        return 0.0, 0.0, 0.0
-    middle = total / count
-    peak = total = 0.0
+        return zero, zero, zero
+    middle = total / (count + count)
+    peak = total = zero
     for column in range(columns.shape[1]):
-        excursion = max(columns[1, column] - middle, middle - columns[0, column], 0.0)
+        excursion = max(columns[1, column] - middle, middle - columns[0, column], zero)
         peak = max(peak, excursion)
         total += excursion
-    return middle, peak, total / count
+    return float(middle), float(peak), float(total / count)
 
 
-@vector_kernel
+@finite_kernel
 def paint(lane: Pixels, columns: Samples, middle: float, scale: float, pen: float, ink: int, paper: int) -> None:
     """Fill a lane with one trace, `scale` pixels to its unit and `pen` pixels thick.
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.compute.rays.layered import incidence
+from workbench.compute.rays.layered import incidences
 from workbench.compute.signal.rotation import axes, direction
 from workbench.compute.synthetic.volcano import BACKGROUND, DURATION_S, START, Quake, place_of, travel_time_s
 from workbench.core.arrays import Floats
@@ -35,7 +35,7 @@ def waves(quake: Quake, station: Station) -> list[Wave]:
     range_km = float(np.linalg.norm(offset_km))
     ray = offset_km / range_km
     back_azimuth = np.degrees(np.arctan2(-offset_km[0], -offset_km[1]))
-    angle = incidence(BACKGROUND, quake.place_km[2], receiver_km[2], float(np.hypot(*offset_km[:2])))
+    angle = incidences(BACKGROUND, quake.place_km[2], receiver_km[2:], [np.hypot(*offset_km[:2])])[0]
     along, across, transverse = axes("LQT", back_azimuth, angle).values()
 
     traction = quake.moment_tensor @ ray

@@ -102,8 +102,8 @@ def slowing(phase: str, points_km: Floats) -> Floats:
 
 def travel_time_s(phase: str, source_km: Floats, receiver_km: Floats) -> float:
     """Through the layers, and delayed by the body's mean slowing along the straight line."""
-    from workbench.compute.rays.layered import first_arrival
+    from workbench.compute.rays.layered import travel_times
 
     distance_km = float(np.hypot(*(receiver_km - source_km)[:2]))
-    layered_s, _ = first_arrival(BACKGROUND, phase, source_km[2], receiver_km[2], distance_km)
-    return layered_s * float(1 + slowing(phase, np.linspace(source_km, receiver_km, 40)).mean())
+    layered_s = travel_times(BACKGROUND, phase, source_km[2], receiver_km[2:], [distance_km])[0][0]
+    return float(layered_s * (1 + slowing(phase, np.linspace(source_km, receiver_km, 40)).mean()))

@@ -15,7 +15,7 @@ from workbench.core.models import Topography
 from workbench.core.stations import Station
 from workbench.gui import theme
 from workbench.gui.widgets.labels import latitude_text, longitude_text
-from workbench.gui.widgets.plots import Plots, brush, pen
+from workbench.gui.widgets.plots import Dots, Plots, brush, pen
 
 _MOST_NAMES = 40
 _CLICK_PIXELS = 9
@@ -48,6 +48,7 @@ class HypocentreMap(Plots):
         self.event_ids: list[int] = []
         self.stations_km, self.events_km = np.empty((0, 3)), np.empty((0, 3))
         self._names: list[Any] = []
+        self._marks: list[str] | None = None
         self._relief = pg.ImageItem()
         self.plan = self._add_view(0, 0, [EAST, NORTH], "", "North (km)")
         self.plan.plot.setAspectLocked()
@@ -77,14 +78,14 @@ class HypocentreMap(Plots):
         plot.disableAutoRange()
         layers = (
             pg.PlotCurveItem(),
-            pg.ScatterPlotItem(size=5, pen=None),
+            Dots(5),
             pg.ScatterPlotItem(symbol="t1", size=10),
-            pg.ScatterPlotItem(size=2, pen=None),
+            Dots(2),
             pg.PlotCurveItem(),
             pg.ScatterPlotItem(symbol="star", size=14),
         )
         for layer in layers:
-            plot.addItem(layer)
+            plot.addItem(layer, ignoreBounds=True)
         return View(plot, axes, *layers)
 
     def to_km(self, places: Sequence[Sequence[float]]) -> Floats:
@@ -131,6 +132,7 @@ class HypocentreMap(Plots):
             name.setFont(font)
             name.setPos(*place_km[:2])
             self.plan.plot.addItem(name, ignoreBounds=True)
+        self._marks = None
         self.mark_stations((), 0)
 
     def mark_stations(self, picked: Collection[int], selected: int) -> None:
@@ -139,6 +141,9 @@ class HypocentreMap(Plots):
         kinds = [
             "selected" if one.id == selected else "picked" if one.id in picked else "open" for one in self.stations
         ]
+        if kinds == self._marks:
+            return
+        self._marks = kinds
         sizes = [14 if kind == "selected" else 10 for kind in kinds]
         for view in self.views:
             view.stations.setData(
@@ -148,15 +153,15 @@ class HypocentreMap(Plots):
     def show_events(self, event_ids: Sequence[int], hypocentres: Sequence[Hypocentre]) -> None:
         self.event_ids, self.events_km = list(event_ids), self.to_km([one[1:] for one in hypocentres])
         for view in self.views:
-            view.events.setData(pos=self.events_km[:, view.axes], brush=brush("event", 0.6))
+            view.events.show_points(self.events_km[:, view.axes], theme.colour("event", 0.7))
 
     def show_location(self, hypocentre: Hypocentre | None, location: Location | None) -> None:
         """The most likely point, the scatter cloud, and the 68 % ellipse about the expectation."""
         star_km = self.to_km([hypocentre[1:]] if hypocentre else [])
-        cloud_km = star_km + location.scatter_km[:400] if location else np.empty((0, 3))
+        cloud_km = star_km + location.scatter_km[:1000] if location else np.empty((0, 3))
         for view in self.views:
             view.star.setData(pos=star_km[:, view.axes], brush=brush("p"), pen=pen("paper"))
-            view.cloud.setData(pos=cloud_km[:, view.axes], brush=brush("p", 0.45))
+            view.cloud.show_points(cloud_km[:, view.axes], theme.colour("p", 0.45))
             view.ellipse.setData(*(self.outline_km(location, view.axes).T if location else ([], [])), pen=pen("p", 1.5))
 
     def outline_km(self, location: Location, axes: list[int]) -> Floats:

@@ -21,7 +21,6 @@ from workbench.gui import theme
 from workbench.gui.widgets.labels import plain_label, tooltip
 
 _AUTOMATIC = "automatic"
-Editor = QCheckBox | QComboBox | QLineEdit
 
 
 class ParameterForm(QWidget):
@@ -35,7 +34,7 @@ class ParameterForm(QWidget):
         super().__init__()
         self._values = values
         self._declared = [one for one in parameters_of(type(values)) if shown is None or one.name in shown]
-        self.editors: dict[str, Editor] = {}
+        self.editors: dict[str, QWidget] = {}
         layout = QFormLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setVerticalSpacing(3)
@@ -48,7 +47,7 @@ class ParameterForm(QWidget):
             layout.addRow(label, editor)
         self.show_values(values)
 
-    def _editor(self, declared: Parameter, offered: list[str] | None) -> Editor:
+    def _editor(self, declared: Parameter, offered: list[str] | None) -> QWidget:
         if declared.kind is bool:
             box = QCheckBox()
             box.clicked.connect(self.edited)
@@ -85,7 +84,7 @@ class ParameterForm(QWidget):
         return next((one.help for one in self._declared if self.editors[one.name] is widget), "")
 
 
-def _content(editor: Editor) -> object:
+def _content(editor: QWidget) -> object:
     if isinstance(editor, QCheckBox):
         return editor.isChecked()
     return editor.currentData() if isinstance(editor, QComboBox) else editor.text()

@@ -3,8 +3,10 @@
 from typing import Any
 
 import pyqtgraph as pg
-from PyQt6.QtCore import QEvent, Qt
+from PyQt6.QtCore import QEvent, QRectF, Qt
+from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
 
+from workbench.core.arrays import Floats
 from workbench.gui import theme
 
 pg.setConfigOptions(antialias=True, imageAxisOrder="row-major")
@@ -63,3 +65,34 @@ def pen(key: str, width: float = 1.0, opacity: float = 1.0, dashed: bool = False
 
 def brush(key: str, opacity: float = 1.0) -> Any:
     return pg.mkBrush(theme.colour(key, opacity))
+
+
+class Dots(pg.GraphicsObject):
+    """Points of one look. Unlike a scatter plot, it is cheap to refill and to paint by the ten thousand."""
+
+    def __init__(self, size: float) -> None:
+        super().__init__()
+        self._size = size
+        self._points, self._pen = QPolygonF(), QPen()
+
+    def show_points(self, points: Floats, colour: QColor) -> None:
+        self.prepareGeometryChange()
+        self._points = pg.functions.create_qpolygonf(len(points))
+        if len(points):
+            pg.functions.ndarray_from_qpolygonf(self._points)[:] = points
+        self._pen = QPen(
+            colour, self._size, cap=Qt.PenCapStyle.RoundCap if self._size > 2 else Qt.PenCapStyle.SquareCap
+        )
+        self._pen.setCosmetic(True)
+        self.update()
+
+    def boundingRect(self) -> QRectF:
+        return self.viewRect() or QRectF()
+
+    def viewRangeChanged(self) -> None:
+        self.prepareGeometryChange()
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, self._size > 2 and len(self._points) < 5000)
+        painter.setPen(self._pen)
+        painter.drawPoints(self._points)

@@ -4,15 +4,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from PyQt6.QtCore import QAbstractTableModel, QModelIndex, Qt, pyqtSignal
-from PyQt6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
+from PyQt6.QtCore import QAbstractTableModel, QModelIndex, QSize, Qt, pyqtSignal
+from PyQt6.QtGui import QPainter
+from PyQt6.QtWidgets import QAbstractItemDelegate, QAbstractItemView, QHeaderView, QStyleOptionViewItem, QTableView
 
 from workbench.gui import theme
 from workbench.gui.widgets.labels import tooltip
 from workbench.gui.widgets.panel import Numbers
 
 Row = TypeVar("Row")
-_Role = Qt.ItemDataRole
+_Role, _Align = Qt.ItemDataRole, Qt.AlignmentFlag
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,9 @@ class Column(Generic[Row]):
     help: str = ""  # also its name in an export
     exported: Callable[[Row], Any] | None = None
 
+    def text_of(self, row: Row) -> str:
+        return "" if (value := self.value(row)) is None else self.text(value)
+
 
 class _Model(QAbstractTableModel):
     def __init__(self, columns: Sequence[Column[Any]], describe: Callable[[Any], str], parent: QTableView) -> None:
@@ -32,6 +36,7 @@ class _Model(QAbstractTableModel):
         self.columns = columns
         self.describe = describe
         self.rows: list[Any] = []
+        self.marked: int | None = None
 
     def rowCount(self, parent: QModelIndex | None = None) -> int:
         return len(self.rows)
@@ -46,22 +51,32 @@ class _Model(QAbstractTableModel):
         return column.title if role == _Role.DisplayRole else column.help if role == _Role.ToolTipRole else None
 
     def data(self, index: QModelIndex, role: int = _Role.DisplayRole) -> Any:
-        if role not in _ROLES:
-            return None
         row, column = self.rows[index.row()], self.columns[index.column()]
-        if role == _Role.ForegroundRole:
-            return theme.colour(key) if (key := column.colour(row)) else None
-        if role == _Role.ToolTipRole:
-            return tooltip(text) if (text := self.describe(row)) else None
-        if role == _Role.TextAlignmentRole:
-            numeric = column.widest.strip("+-.°/ 0123456789") == ""
-            return Qt.AlignmentFlag.AlignVCenter | (
-                Qt.AlignmentFlag.AlignRight if numeric else Qt.AlignmentFlag.AlignLeft
-            )
-        return "" if (value := column.value(row)) is None else column.text(value)
+        if role == _Role.ToolTipRole and (text := self.describe(row)):
+            return tooltip(text)
+        return column.text_of(row) if role == _Role.DisplayRole else None
 
 
-_ROLES = {int(role) for role in (_Role.DisplayRole, _Role.ForegroundRole, _Role.ToolTipRole, _Role.TextAlignmentRole)}
+class _Cells(QAbstractItemDelegate):
+    """Paints a cell directly. Qt's own way asks the model seven questions for each, and takes four times as long."""
+
+    def __init__(self, model: _Model) -> None:
+        super().__init__(model)
+        self._model = model
+        numeric = [not column.widest.strip("+-. 0123456789") for column in model.columns]
+        self._alignments = [_Align.AlignVCenter | (_Align.AlignRight if one else _Align.AlignLeft) for one in numeric]
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex) -> None:
+        row, place, area = self._model.rows[index.row()], index.column(), option.rect
+        column = self._model.columns[place]
+        if index.row() == self._model.marked:
+            painter.fillRect(area, option.palette.highlight())
+        if text := column.text_of(row):
+            painter.setPen(theme.colour(column.colour(row) or "text"))
+            painter.drawText(area.adjusted(4, 0, -4, 0), self._alignments[place], text)
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex) -> QSize:
+        return QSize(option.fontMetrics.horizontalAdvance(index.data()) + 10, option.fontMetrics.height())
 
 
 class RowTable(QTableView):
@@ -83,12 +98,11 @@ class RowTable(QTableView):
         self._marked = 0
         self.setModel(self._model)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setItemDelegate(_Cells(self._model))
+        self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.setShowGrid(False)
         self.setWordWrap(False)
-        self.setAlternatingRowColors(True)
         self._header = QHeaderView(Qt.Orientation.Horizontal, self)
         self.setHorizontalHeader(self._header)
         self._header.setSectionsClickable(True)
@@ -114,10 +128,13 @@ class RowTable(QTableView):
         value = self._model.columns[self._header.sortIndicatorSection()].value
         descending = self._header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
         filled = sorted((row for row in rows if value(row) is not None), key=value, reverse=descending)
-        self._model.beginResetModel()
+        resized = len(rows) != len(self.rows)
+        if resized:
+            self._model.beginResetModel()
         self._model.rows = filled + [row for row in rows if value(row) is None]
         self._places = {self._key(row): place for place, row in enumerate(self.rows)}
-        self._model.endResetModel()
+        if resized:
+            self._model.endResetModel()
         self.mark(self._marked)
 
     def update_row(self, row: Any) -> bool:
@@ -125,21 +142,17 @@ class RowTable(QTableView):
         place = self._places.get(self._key(row))
         if place is not None:
             self.rows[place] = row
-            self._model.dataChanged.emit(
-                self._model.index(place, 0), self._model.index(place, self._model.columnCount() - 1)
-            )
+            self.viewport().update(0, self.rowViewportPosition(place), self.width(), self.rowHeight(place))
         return place is not None
 
     def place_of(self, key: int) -> int | None:
         return self._places.get(key)
 
     def mark(self, key: int) -> None:
-        self._marked = key
+        self._marked, self._model.marked = key, self._places.get(key)
+        self.viewport().update()
         if key in self._places:
-            self.selectRow(self._places[key])
             self.scrollTo(self._model.index(self._places[key], max(self.columnAt(0), 0)))
-        else:
-            self.clearSelection()
 
     def numbers(self) -> Numbers:
         columns = self._model.columns

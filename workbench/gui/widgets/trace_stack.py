@@ -49,9 +49,13 @@ class TraceStack(QWidget):
         self.start, self.end = 0.0, 60.0
         self.gain, self.scaling = 1.0, "station"
         self.axis_title = ""  # without one, the axis shows clock time
-        self._image: QImage | None = None
+        self._image = QImage()
+        self._drawn: tuple[object, ...] = ()
+        self._blocks: list[list[Block]] = []  # in view, for each lane
+        self._fits: list[tuple[float, float]] = []
         self._pixels = np.empty((0, 0), np.uint32)
         self._grabbed_x: float | None = None
+        self._measure()
         self.setMouseTracking(True)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(300, 110)
@@ -59,32 +63,29 @@ class TraceStack(QWidget):
 
     # Geometry
 
-    @property
-    def gutter(self) -> int:
-        return self.fontMetrics().horizontalAdvance("MMMMM 999 km") + 10
-
-    @property
-    def plot(self) -> QRectF:
+    def _measure(self) -> None:
+        self.gutter = self.fontMetrics().horizontalAdvance("MMMMM 999 km") + 10
         axis_height = 2 * self.fontMetrics().height() + 5
-        return QRectF(self.gutter, 0, max(self.width() - self.gutter - 4, 1), max(self.height() - axis_height, 1))
+        self._plot_width, self._plot_height = (
+            max(self.width() - self.gutter - 4, 1),
+            max(self.height() - axis_height, 1),
+        )
+        self.plot = QRectF(self.gutter, 0, self._plot_width, self._plot_height)
 
     @property
     def span_s(self) -> float:
         return self.end - self.start
 
     def x_of(self, offset_s: float) -> float:
-        plot = self.plot
         # Bounded, because Qt's painter overflows on lines far outside the widget.
-        return plot.left() + min(max((offset_s - self.start) / self.span_s, -1), 2) * plot.width()
+        return self.gutter + min(max((offset_s - self.start) / self.span_s, -1), 2) * self._plot_width
 
     def offset_at(self, x: float) -> float:
-        plot = self.plot
-        return self.start + (x - plot.left()) / plot.width() * self.span_s
+        return self.start + (x - self.gutter) / self._plot_width * self.span_s
 
     def lane_rect(self, first: int, count: int = 1) -> QRectF:
-        plot = self.plot
-        height = plot.height() / max(len(self.lanes), 1)
-        return QRectF(plot.left(), first * height, plot.width(), count * height)
+        height = self._plot_height / max(len(self.lanes), 1)
+        return QRectF(self.gutter, first * height, self._plot_width, count * height)
 
     def lane_at(self, y: float) -> int | None:
         place = math.floor(y / self.plot.height() * len(self.lanes))
@@ -122,8 +123,8 @@ class TraceStack(QWidget):
         self.set_window(about_s + (self.start - about_s) * factor, about_s + (self.end - about_s) * factor)
 
     def redraw(self) -> None:
-        self._image = None
-        self.update()
+        """The lanes and the axis; the names beside them stay."""
+        self.update(self.gutter, 0, self.width(), self.height())
 
     def _needs_samples(self, recipe: Recipe) -> bool:
         return self.span_s * recipe.sensor.rate_hz < 2 * STRIDE * self.plot.width() * self.devicePixelRatioF()
@@ -165,13 +166,26 @@ class TraceStack(QWidget):
 
     # Drawing
 
+    def _update_image(self, ratio: float) -> None:
+        """Only if it would differ: most repaints are for a cursor or a pick."""
+        by_recipe = {lane.recipe: lane for lane in self.lanes}
+        in_view = {recipe: self.blocks(lane) for recipe, lane in by_recipe.items()}
+        self._blocks = [in_view[lane.recipe] for lane in self.lanes]
+        places = [(lane.component, round(lane.zero + self.start, 5), lane.highlighted) for lane in self.lanes]
+        looks = (ratio, self.size(), theme.current(), self.gain, self.scaling, round(self.span_s, 9))
+        if (drawn := (self._blocks, places, looks)) != self._drawn:
+            self._drawn, self._image = drawn, self._rasterise(ratio)
+            self._fits = [(lane.middle, lane.reach) for lane in self.lanes]
+        for lane, fit in zip(self.lanes, self._fits, strict=True):
+            lane.middle, lane.reach = fit
+
     def _rasterise(self, ratio: float) -> QImage:
         plot = self.plot
         width, height = max(round(plot.width() * ratio), 1), max(round(plot.height() * ratio), 1)
         if self._pixels.shape != (height, width):
             self._pixels = np.empty((height, width), np.uint32)
         finer = 3 if plot.height() > _TALL_LANE * len(self.lanes) else 1
-        ranges = [self._column_ranges(lane, width * finer) for lane in self.lanes]
+        ranges = [self._column_ranges(*pair, width * finer) for pair in zip(self.lanes, self._blocks, strict=True)]
         self._fit(ranges)
         ink, papers = (theme.colour("trace").rgba(), (theme.colour("paper").rgba(), theme.colour("selected").rgba()))
         edges = np.linspace(0, height, max(len(self.lanes), 1) + 1).round().astype(int).tolist()
@@ -189,18 +203,14 @@ class TraceStack(QWidget):
         image.setDevicePixelRatio(ratio)
         return image
 
-    def _column_ranges(self, lane: Lane, count: int) -> Samples | None:
+    def _column_ranges(self, lane: Lane, blocks: list[Block], count: int) -> Samples | None:
         start, end = lane.zero + self.start, lane.zero + self.end
-        stretches = [
-            s for block in self.blocks(lane) for s in block.stretches[lane.component] if s.start < end and s.end > start
-        ]
+        stretches = [s for block in blocks for s in block.stretches[lane.component] if s.start < end and s.end > start]
         if not stretches:
             return None
-        from workbench.compute.signal.raster import cover
+        from workbench.compute.signal.raster import cover, empty_columns
 
-        columns = np.empty((2, count), np.float32)
-        columns[0], columns[1] = np.inf, -np.inf
-        per_s = count / self.span_s
+        columns, per_s = empty_columns(count), count / self.span_s
         for stretch in stretches:
             first_at, spacing = (stretch.start - start) * per_s, per_s / stretch.rate_hz
             if stretch.samples is not None and spacing * STRIDE > 0.5:
@@ -227,15 +237,15 @@ class TraceStack(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             ratio, plot = max(self.devicePixelRatioF(), painter.deviceTransform().m11()), self.plot
-            if self._image is None or self._image.devicePixelRatio() != ratio:
-                self._image = self._rasterise(ratio)
+            self._update_image(ratio)
             for margin in (QRectF(0, 0, plot.left(), self.height()), QRectF(plot.right(), 0, 8, self.height())):
                 painter.fillRect(margin, theme.colour("paper"))
             painter.fillRect(QRectF(0, plot.bottom(), self.width(), self.height()), theme.colour("paper"))
             painter.drawImage(plot.topLeft(), self._image)
             self._paint_axis(painter, plot)
-            self.paint_gutter(painter)
-            painter.setClipRect(plot)
+            if event.rect().left() < self.gutter:
+                self.paint_gutter(painter)
+            painter.setClipRect(plot.intersected(QRectF(event.rect())))
             self._paint_details(painter)
             self.paint_over(painter)
 
@@ -249,7 +259,8 @@ class TraceStack(QWidget):
         for value, label in ticks(zero + self.start, zero + self.end, plot.width() / room, as_clock):
             x = self.x_of(value - zero)
             painter.drawLine(QLineF(x, plot.bottom(), x, plot.bottom() + 3))
-            if x + self.fontMetrics().horizontalAdvance(label) / 2 < self.width():
+            half = self.fontMetrics().horizontalAdvance(label) / 2
+            if self.gutter <= x - half and x + half < self.width():
                 painter.drawText(QRectF(x - room, plot.bottom() + 3, 2 * room, line), Align.AlignCenter, label)
         title = self.axis_title or f"Time (UTC), {readable(zero + self.start)[:10]}"
         painter.drawText(QRectF(plot.left(), plot.bottom() + 3 + line, plot.width(), line), Align.AlignCenter, title)
@@ -263,7 +274,7 @@ class TraceStack(QWidget):
             start, end, top = lane.zero + self.start, lane.zero + self.end, place * lane_height
             clipped = [
                 part
-                for block in self.blocks(lane)
+                for block in self._blocks[place]
                 for part in block.clipped[lane.component]
                 if start <= part[1] and part[0] <= end
             ]
@@ -290,10 +301,14 @@ class TraceStack(QWidget):
     # Input
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        self._measure()
         self._request()
 
     def changeEvent(self, event: QEvent) -> None:
-        self.redraw()
+        if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.FontChange):
+            self._measure()
+            self.redraw()
+            self.update()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Zooms. With Shift or sideways it pans, and with Ctrl it changes the gain."""

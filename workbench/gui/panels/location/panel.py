@@ -60,6 +60,7 @@ class LocationPanel(Panel):
         commands.add("Analysis", "event.locate", "Locate this event", session.relocate, ["L"])
         session.event_updated.connect(self._show)
         session.station_selected.connect(lambda: self.table.mark(session.pick_id))
+        self._shown_id = 0
         self.restyle()
         self._show()
 
@@ -71,8 +72,9 @@ class LocationPanel(Panel):
     def _show(self) -> None:
         current = self.session.current
         self.show_need("" if current else "Select an event, or pick an arrival to start one.")
-        if not current:
-            return
+        if not current or (self.session.relocating and current.stored and self._shown_id == current.event.id):
+            return  # the new location is moments away, and the table would only flicker
+        self._shown_id = current.event.id
         self.summary.setText(_summary(current))
         self.summary.setToolTip(tooltip(_provenance(current)))
         self.remark.setText(self._remark(current))
@@ -93,8 +95,7 @@ class LocationPanel(Panel):
     def _remark(self, current: CurrentEvent) -> str:
         key = self.commands.key_of("event.locate") or "Analysis > Locate this event"
         if current.stored and current.stored.stale:
-            said = f"Stale: its inputs have changed. Press {key} to locate again."
-            return self.remark.text() if self.session.relocating else said
+            return "" if self.session.relocating else f"Stale: its inputs have changed. Press {key} to locate again."
         if current.stored:
             return current.location.warning if current.location else current.problem
         if self.session.relocating:

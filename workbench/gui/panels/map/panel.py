@@ -4,6 +4,7 @@ import numpy as np
 from PyQt6.QtCore import QTimer
 from PyQt6.QtGui import QResizeEvent
 
+from workbench.core.events import Hypocentre
 from workbench.core.models import Topography
 from workbench.core.sensors import StationKey
 from workbench.gui.commands import Commands
@@ -26,6 +27,7 @@ class MapPanel(Panel):
         self._topography: Topography | None = None
         self._helper = session.new_helper()
         self._follows_network = True
+        self._drawn: Hypocentre | None = None
         self._close_up = commands.add(
             "View", "map.close_up", "Map: close up on the event", self._fit, ["V"], checkable=True
         )
@@ -63,6 +65,7 @@ class MapPanel(Panel):
         if self._topography is None:
             self._helper.ask(session.store.topography, self._take_topography)
         self._show_other_events()
+        self._drawn = None
         self._show_event()
         if self._follows_network:
             self._fit()
@@ -78,7 +81,9 @@ class MapPanel(Panel):
 
     def _show_event(self) -> None:
         current = self.session.current
-        hypocentre = current.hypocentre if current else None
+        if self.session.relocating and current and current.hypocentre == self._drawn:
+            return  # it is about to move
+        self._drawn = hypocentre = current.hypocentre if current else None
         if current and hypocentre and current.event.state != "rejected":
             self._hypocentres[current.event.id] = hypocentre
         self.map.show_location(hypocentre, current.location if current else None)

@@ -161,7 +161,11 @@ class Picker(Panel):
 
     def _event_updated(self) -> None:
         current = self.session.current
-        if current and current.time != self._origin:
+        if self.editor.is_storing and current and current.location and self.display.align == "origin":
+            # Only this station's picks are new. The rest follows with the location, moments later.
+            self.section.update_selected()
+            self.view.update()
+        elif current and current.time != self._origin:
             # The records stay where they are on the screen, and the axis moves with the origin time.
             shift_s, self._origin = self._origin - current.time, current.time
             self._show_rows()
@@ -246,7 +250,7 @@ class Picker(Panel):
 
     def _view_moved(self) -> None:
         self.section.magnified = (self.view.start, self.view.end)
-        self.section.update()
+        self.section.update_selected()
         self._update_inspectors()
 
     def _update_inspectors(self, reloaded: bool = False) -> None:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 from PyQt6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, pyqtSignal
 from PyQt6.QtGui import QMouseEvent, QPainter
 
 from workbench.gui import theme
-from workbench.gui.panels.picker import marks
+from workbench.gui.panels.picker.marks import Marks, colour_of
 from workbench.gui.panels.picker.rows import Row
 from workbench.gui.session import Session
 from workbench.gui.traces import Traces
@@ -39,6 +40,11 @@ class Section(TraceStack):
     def _areas(self) -> Iterator[tuple[Row, QRectF, int]]:
         return ((row, self.lane_rect(first, count), first) for row, first, count in self._rows)
 
+    def update_selected(self) -> None:
+        for row, first, count in self._rows:
+            if row.station == self._session.station:
+                self.update(self.lane_rect(first, count).toAlignedRect())
+
     def area_of(self, row: Row) -> QRectF:
         return next(area for one, area, _ in self._areas() if one is row)
 
@@ -47,60 +53,59 @@ class Section(TraceStack):
         return next((row for row, first, count in self._rows if lane is not None and lane < first + count), None)
 
     def paint_gutter(self, painter: QPainter) -> None:
-        current, line = self._session.current, self.fontMetrics().height()
-        height = self.plot.height() / max(len(self._rows), 1)
-        if height < line:
+        current, height = self._session.current, self.plot.height() / max(len(self._rows), 1)
+        if height < self.fontMetrics().height():
             font = painter.font()
             font.setPointSizeF(max(font.pointSizeF() * 0.8, 6))
             painter.setFont(font)
-        every = math.ceil(0.8 * painter.fontMetrics().height() / height)
+        metrics = painter.fontMetrics()
+        every, baseline = math.ceil(0.8 * metrics.height() / height), metrics.capHeight() / 2
+        room = self.gutter - 10 - metrics.horizontalAdvance("99.9 km")
         chosen = next((at for at, (row, _, _) in enumerate(self._rows) if row.station == self._session.station), 0)
         for place, (row, area, _) in enumerate(self._areas()):
             # Where not all names fit, the chosen station's is among those that do.
-            if (place - chosen) % every:
-                continue
-            label = QRectF(4, area.center().y() - line / 2, self.gutter - 8, line)
-            bearing = current.bearing(row.station) if current else None
-            distance = f"{bearing.distance_km:.{int(bearing.distance_km < 100)}f} km" if bearing else ""
-            room = int(label.width()) - painter.fontMetrics().horizontalAdvance(distance) - 2
-            painter.setPen(theme.colour("accent" if place == chosen else "text"))
-            painter.drawText(
-                label,
-                Align.AlignVCenter,
-                painter.fontMetrics().elidedText(row.station.code, Qt.TextElideMode.ElideLeft, room),
-            )
-            painter.setPen(theme.colour("faint"))
-            painter.drawText(label, Align.AlignVCenter | Align.AlignRight, distance)
+            if (place - chosen) % every == 0:
+                y, code = round(area.center().y() + baseline), row.station.code
+                painter.setPen(theme.colour("accent" if place == chosen else "text"))
+                painter.drawText(4, y, metrics.elidedText(code, Qt.TextElideMode.ElideLeft, room) if code[4:] else code)
+                if current and (bearing := current.bearing(row.station)):
+                    distance = f"{bearing.distance_km:.{int(bearing.distance_km < 100)}f} km"
+                    painter.setPen(theme.colour("faint"))
+                    painter.drawText(self.gutter - 4 - metrics.horizontalAdvance(distance), y, distance)
         painter.setFont(self.font())
 
     def paint_over(self, painter: QPainter) -> None:
-        current, classes, roomy = (self._session.current, self._session.classes, self.fontMetrics().height() + 6)
+        current, marks = self._session.current, Marks(self._session.classes)
+        first_mark, last_mark = current.extent if current else (0, 0)
+        roomy = self.plot.height() > len(self._rows) * (self.fontMetrics().height() + 6)
+        exposed = painter.clipBoundingRect()
         for row, area, first in self._areas():
-
-            def to_x(time: float, zero: float = row.zero) -> float:
-                return self.x_of(time - zero)
-
+            if not area.intersects(exposed):
+                continue
+            to_x, top, bottom = partial(self._x_at, row), area.top(), area.bottom()
             if row.station == self._session.station and self.magnified:
                 left, right = map(to_x, self.magnified)
-                painter.fillRect(QRectF(left, area.bottom() - 2, right - left, 2), theme.colour("accent"))
+                painter.fillRect(QRectF(left, bottom - 2, right - left, 2), theme.colour("accent"))
             if not self.lanes[first].reach and area.height() > 9:
                 loaded = not row.recipe or self.traces.is_loaded(row.recipe, row.zero + self.start, row.zero + self.end)
                 painter.setPen(theme.colour("faint", 0.7))
-                painter.drawText(
-                    area.adjusted(0, -5, -8, 5),
-                    Align.AlignVCenter | Align.AlignRight,
-                    "no record" if loaded else "loading…",
-                )
-            if current:
-                marks.paint_predictions(painter, area.adjusted(0, 1, 0, -1), to_x, current, row.station)
+                corner = Align.AlignVCenter | Align.AlignRight
+                painter.drawText(area.adjusted(0, -5, -8, 5), corner, "no record" if loaded else "loading…")
+            if current and row.zero + self.end > first_mark and row.zero + self.start < last_mark:
+                marks.add_prediction(current.prediction(row.station), to_x, top + 1, bottom - 1)
                 for pick in current.picks_at(row.station):
-                    marks.paint_pick(painter, area, to_x, pick, classes, 2)
-                    if area.height() > roomy:
-                        label = QRectF(to_x(pick.time) - 103, area.top(), 100, area.height())
+                    marks.add_pick(pick, to_x, top, bottom, 2)
+                    if roomy:
+                        painter.setPen(theme.colour(colour_of(pick)))
+                        label = QRectF(to_x(pick.time) - 103, top, 100, bottom - top)
                         painter.drawText(label, Align.AlignRight | Align.AlignTop, f"{pick.phase}{pick.weight_class}")
             if self.hovered and self.hovered[0] is row:
                 painter.setPen(theme.colour("text", 0.6))
-                painter.drawLine(QLineF(to_x(self.hovered[1]), area.top(), to_x(self.hovered[1]), area.bottom()))
+                painter.drawLine(QLineF(to_x(self.hovered[1]), top, to_x(self.hovered[1]), bottom))
+        marks.paint(painter)
+
+    def _x_at(self, row: Row, time: float) -> float:
+        return self.x_of(time - row.zero)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pressed_at = event.position()
@@ -110,7 +115,7 @@ class Section(TraceStack):
         super().mouseMoveEvent(event)
         row, x = self._row_at(event.position().y()), event.position().x()
         self.hovered = (row, row.zero + self.offset_at(x)) if row and x >= self.plot.left() else None
-        self.update()
+        self.redraw()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         super().mouseReleaseEvent(event)

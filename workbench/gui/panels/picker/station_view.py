@@ -65,6 +65,10 @@ class StationView(TraceStack):
 
     # Painting
 
+    def redraw(self) -> None:
+        super().redraw()
+        self.update()  # the amplitudes beside the lanes change too
+
     def paint_gutter(self, painter: QPainter) -> None:
         line = self.fontMetrics().height()
         for place, lane in enumerate(self.lanes):
@@ -99,11 +103,14 @@ class StationView(TraceStack):
         if self.shaded:
             left, right = map(self.x_of, self.shaded)
             painter.fillRect(QRectF(left, plot.top(), right - left, plot.height()), theme.colour("good", 0.12))
-        if current:
-            marks.paint_predictions(painter, plot, self.x_of, current, row.station)
         selected = self._gesture.now if self._gesture else self._editor.selected
+        lines = marks.Marks(self._session.classes)
+        lines.add_prediction(current.prediction(row.station) if current else None, self.x_of, 0, plot.bottom())
         for pick in self._picks():
-            self._paint_pick(painter, pick, pick is selected)
+            lines.add_pick(pick, self.x_of, 0, plot.bottom(), 2 if pick is selected else 1)
+        lines.paint(painter)
+        for pick in self._picks():
+            self._annotate(painter, pick, pick is selected)
         x = self.x_of(self.cursor_time)
         painter.setPen(theme.colour("text", 0.5))
         painter.drawLine(QLineF(x, plot.top(), x, plot.bottom()))
@@ -132,9 +139,8 @@ class StationView(TraceStack):
         ]
         return "; ".join(filter(None, remarks))
 
-    def _paint_pick(self, painter: QPainter, pick: Pick, selected: bool) -> None:
+    def _annotate(self, painter: QPainter, pick: Pick, selected: bool) -> None:
         plot, classes, current = self.plot, self._session.classes, self._session.current
-        marks.paint_pick(painter, plot, self.x_of, pick, classes, 2 if selected else 1)
         text = marks.caption(pick)
         if self._gesture and selected:
             text += f"  ±{classes.uncertainty_s(pick):.3f} s"
