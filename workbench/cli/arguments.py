@@ -20,12 +20,14 @@ _PARAMETER = "parameter:"
 
 
 def parse(arguments: list[str]) -> argparse.Namespace:
+    if arguments == ["--demo"]:
+        return argparse.Namespace(command="window", paths=[], demo=True)
     if arguments and (arguments[0] in VERBS or arguments[0].startswith("-")):
         return _parser().parse_args(arguments)
     paths = [Path(argument) for argument in arguments]
     if paths and not paths[0].exists() and re.fullmatch(r"[a-z-]+", arguments[0]):
         _parser().error(f"{arguments[0]!r} is neither a command ({', '.join(VERBS)}) nor a project or file")
-    return argparse.Namespace(command="window", paths=paths)
+    return argparse.Namespace(command="window", paths=paths, demo=False)
 
 
 def given_parameters(parsed: argparse.Namespace) -> dict[str, Any]:
@@ -40,6 +42,7 @@ def _parser() -> argparse.ArgumentParser:
         "or on the last project or the demo.",
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {VERSION}")
+    parser.add_argument("--demo", action="store_true", help="open the window on the synthetic demo")
     verbs = parser.add_subparsers(
         dest="command", required=True, metavar="COMMAND", prog="workbench", parser_class=_Parser
     )  # type: ignore[call-overload]
@@ -86,13 +89,17 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def flag_of(declared: Parameter) -> str:
+    return "--as" if declared.name == "kind" else "--" + declared.name.replace("_", "-")
+
+
 def _add_json(command: argparse.ArgumentParser) -> None:
     command.add_argument("--json", action="store_true", help="Print one JSON object.")
 
 
 def _add_parameters(command: argparse.ArgumentParser, declared: type) -> None:
     for one in parameters_of(declared):
-        flag = "--as" if one.name == "kind" else one.flag
+        flag = flag_of(one)
         stated = one.default is not None and one.kind is not bool
         text = one.help + (f" Default: {one.text(one.default)}." if stated else "")
         common: dict[str, Any] = {"dest": _PARAMETER + one.name, "default": argparse.SUPPRESS}

@@ -54,7 +54,7 @@ def _answer(arguments: Namespace, details: dict[str, Any], text: str) -> None:
 def _window(arguments: Namespace) -> int:
     from workbench.gui.launch import launch
 
-    return launch(arguments.paths)
+    return launch(arguments.paths, arguments.demo)
 
 
 def _demo(arguments: Namespace) -> None:

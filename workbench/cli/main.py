@@ -1,5 +1,6 @@
 """The `workbench` command. Exit status: 0 done, 1 bad input, 2 bad usage."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -10,6 +11,8 @@ from workbench.core.errors import describe
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may not know a name's letters
     parsed = parse(sys.argv[1:] if arguments is None else list(arguments))
     try:
         return commands.COMMANDS[parsed.command](parsed) or 0

@@ -34,10 +34,6 @@ class Parameter:
     choices: tuple[str, ...]
 
     @property
-    def flag(self) -> str:
-        return "--" + self.name.replace("_", "-")
-
-    @property
     def label(self) -> str:
         words = self.name.removesuffix(f"_{self.unit.lower()}").replace("vp_vs", "vp/Vs").replace("_", " ")
         return words[0].upper() + words[1:]

@@ -15,7 +15,7 @@ from workbench.formats.values import make_pick, position
 _ORIGIN = re.compile(r" [ \d]{2}\d\d [ \d]\d[ \d]\d.[ \d]{4} [ \d.]{4}.[LRD ]")
 _NORDIC_TIME = re.compile(r"[ \d]{3}\d[ \d]{2,3}\.")
 _NORDIC2_TIME = re.compile(r"[ \d]{3}\d [ \d]\d\.[ \d]{3}")
-_S_FILE = re.compile(r"\d\d-\d{4}-\d\d[LRD]\.S\d{6}")
+_S_FILE = re.compile(r".+\.S\d{6}")
 _MAGNITUDES = {"L": "ML", "b": "mb", "B": "mB", "s": "Ms", "S": "MS", "W": "Mw", "C": "Mc", "G": "MbLg"}
 _TYPES = {"E": "explosion", "P": "explosion", "I": "induced", "Q": "earthquake", "V": "volcanic"}
 

@@ -64,14 +64,20 @@ class Source:
     @cached_property
     def first_lines(self) -> list[str]:
         """The lines of `head`; none if the file is not text."""
-        lines = _lines(_decode(self.head, whole=False))
-        if any(re.search(r"[\x00-\x08\x0e-\x19]", line) for line in lines):
+        text = _decode(self.head, whole=False)[0]
+        if len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) > len(text) / 200:
             return []
+        lines = _lines(text)
         return lines if len(self.head) < _HEAD_BYTES else lines[:-1]
 
     @cached_property
     def lines(self) -> list[str]:
-        return _lines(_decode(self.data, whole=True))
+        text, guessed = _decode(self.data, whole=True)
+        if guessed:
+            self.warn("it is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8")
+        if "\0" in text:
+            raise self.error("a zero byte shows that the text is damaged", text.count("\n", 0, text.index("\0")) + 1)
+        return _lines(text)
 
     @cached_property
     def is_compressed(self) -> bool:
@@ -129,21 +135,22 @@ class Source:
         ]
 
 
-def _decode(data: bytes, whole: bool) -> str:
+def _decode(data: bytes, whole: bool) -> tuple[str, bool]:
+    """The text, and whether its encoding is a guess."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
+            return data.decode(encoding, errors="replace"), False
     start = data[:200]
     for encoding, high_bytes, low_bytes in (
         ("utf-16-le", start[1::2], start[::2]),
         ("utf-16-be", start[::2], start[1::2]),
     ):
         if high_bytes.count(0) > 0.8 * len(high_bytes) and 0 not in low_bytes:
-            return data.decode(encoding, errors="replace")
+            return data.decode(encoding, errors="replace"), False
     try:
-        return codecs.getincrementaldecoder("utf-8")().decode(data, final=whole)
+        return codecs.getincrementaldecoder("utf-8")().decode(data, final=whole), False
     except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+        return data.decode("cp1252", errors="replace"), True
 
 
 def _lines(text: str) -> list[str]:

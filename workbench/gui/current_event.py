@@ -5,11 +5,13 @@ from typing import Self
 
 from workbench.core.events import Event, Hypocentre
 from workbench.core.locations import Arrival, Location, Unlocated
+from workbench.core.parameters import build
 from workbench.core.picks import Pick, precedence
 from workbench.core.sensors import StationKey
 from workbench.core.stations import Stations
 from workbench.project.locations import StoredLocation
 from workbench.project.store import Store
+from workbench.steps.locate import Locate
 from workbench.steps.predictions import Bearing, Prediction, bearings
 
 
@@ -40,6 +42,10 @@ class CurrentEvent:
     @property
     def location(self) -> Location | None:
         return self.stored.outcome if self.stored and isinstance(self.stored.outcome, Location) else None
+
+    @property
+    def located_with(self) -> Locate | None:
+        return build(Locate, self.stored.provenance.parameters) if self.stored else None
 
     @property
     def problem(self) -> str:

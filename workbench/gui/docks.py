@@ -3,7 +3,7 @@
 from functools import partial
 from itertools import pairwise
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QActionGroup
 from PyQt6.QtWidgets import QDockWidget, QMainWindow, QToolBar
 
@@ -21,6 +21,7 @@ class Docks:
         self._window = window
         self._commands = commands
         self.task = ""
+        self._side_widths: dict[QDockWidget, int] = {}
         self.panels = {name: panel(session, commands) for name, panel in PANELS.items()}
         self.docks: dict[str, QDockWidget] = {}
         self.switcher = QToolBar("Tasks")
@@ -48,6 +49,7 @@ class Docks:
         self.arrange()
         if saved := settings().value(self._key):
             self._window.restoreState(saved)
+            QTimer.singleShot(0, self.note_widths)
 
     @property
     def _key(self) -> str:
@@ -76,6 +78,17 @@ class Docks:
             heights = [window.height() * share // sum(column.values()) for share in column.values()]
             window.resizeDocks(docks, heights, Qt.Orientation.Vertical)
         left_width, right_width = (window.fontMetrics().horizontalAdvance(text) for text in _SIDE_WIDTHS)
-        right_width = max(right_width, window.width() // 5) * (len(columns) > 2)
-        widths = [left_width, window.width() - left_width - right_width, right_width]
-        window.resizeDocks(heads, widths[: len(heads)], Qt.Orientation.Horizontal)
+        right_width = max(right_width, window.width() // 5)
+        self._side_widths = dict(zip(heads[::2], (left_width, right_width), strict=False))
+        self.keep_widths()
+
+    def note_widths(self) -> None:
+        self._side_widths = {dock: dock.width() for dock in self._side_widths}
+
+    def keep_widths(self) -> None:
+        """The middle column takes up a change in the window's size, which Qt would share among all."""
+        if self.task:
+            widths = {dock: width for dock, width in self._side_widths.items() if not dock.isFloating()}
+            rest = self._window.width() - sum(width for dock, width in widths.items() if dock.isVisible())
+            widths[self.docks[next(iter(TASKS[self.task].middle))]] = rest
+            self._window.resizeDocks(list(widths), list(widths.values()), Qt.Orientation.Horizontal)

@@ -10,7 +10,7 @@ from workbench.gui.places import demo_folder
 from workbench.project.store import DATABASE_NAME, Store, is_project
 
 
-def launch(paths: Sequence[Path]) -> int:
+def launch(paths: Sequence[Path], demo: bool = False) -> int:
     """The first path may be a project; the others are imported into it, or into a new one."""
     for path in paths:
         if not path.exists():
@@ -29,7 +29,7 @@ def launch(paths: Sequence[Path]) -> int:
         name = f"{paths[0].resolve().stem}-{time.strftime('%Y%m%d-%H%M%S')}"
         store, files = Store(demo_folder().parent / "projects" / name, create=True), paths
     else:
-        store, files = _last_project_or_demo(application.recent_projects()), []
+        store, files = _last_project_or_demo([] if demo else application.recent_projects()), []
     window = Window.open(store)
     if files:
         window.importer.import_paths(files)

@@ -231,7 +231,7 @@ class Session(QObject):
             if not current or not current.hypocentre:
                 return relocated, {}
             # Predictions go with the location that is shown, and so with the parameters that made it.
-            used = build(Locate, current.stored.provenance.parameters) if current.stored else settings
+            used = current.located_with or settings
             return relocated, predict(current.hypocentre, map(used.as_used, stations), used.velocity_model(store))
 
         def show(answer: tuple[list[int], dict[int, Prediction]]) -> None:

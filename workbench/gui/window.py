@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import ClassVar, Self
 
 from platformdirs import user_log_path
-from PyQt6.QtCore import QSize, Qt
+from PyQt6.QtCore import QEvent, QSize, Qt
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PyQt6.QtWidgets import QFileDialog, QMainWindow, QMenuBar, QMessageBox
 
@@ -65,7 +65,7 @@ class Window(QMainWindow):
         menus.setCornerWidget(self.docks.switcher)
         self._add_window_commands()
         commands.hints_changed.connect(lambda: self.status.show_hints(commands.hints()))
-        session.changed.connect(lambda topics: topics == {"locations"} or self._describe_history())
+        session.changed.connect(lambda topics: self._describe_history() if topics != {"locations"} else None)
         self._describe_history()
 
     @classmethod
@@ -162,6 +162,14 @@ class Window(QMainWindow):
         self.docks.save()
         self.session.remember("task", self.docks.task)
         self.session.remember("event", self.session.event_id)
+
+    def event(self, event: QEvent) -> bool:
+        handled = super().event(event)
+        if event.type() == QEvent.Type.Resize:
+            self.docks.keep_widths()
+        elif event.type() == QEvent.Type.MouseButtonRelease:  # a divider was let go
+            self.docks.note_widths()
+        return handled
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _dropped_paths(event):

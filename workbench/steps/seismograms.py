@@ -32,8 +32,9 @@ class Component(NamedTuple):
     weights: tuple[float, ...]
 
     @property
-    def is_vertical(self) -> bool:
-        return self.letter in ("Z", "L")
+    def name(self) -> str:
+        """Such as HHR."""
+        return self.channels[0].channel[:-1] + self.letter
 
 
 class Metadata:

@@ -40,6 +40,16 @@ def pair_precisions(variances_s2: Floats) -> Samples:
     return padded((1 - np.eye(len(variances_s2))) / np.add.outer(variances_s2, variances_s2))
 
 
+def blurred(problem: Problem, cell_km: float) -> Problem:
+    """The EDT problem with its errors widened by what travel times change across a cell."""
+    slowness = problem.slowness.reshape(-1)[problem.table_start + problem.slowness[0].size // 2]
+    variances_s2 = 1 / problem.precision + (0.4 * cell_km * slowness) ** 2
+    pair_precision = pair_precisions(variances_s2)
+    return problem._replace(
+        precision=1 / variances_s2, pair_precision=pair_precision, pair_weight=np.sqrt(pair_precision)
+    )
+
+
 @vector_kernel
 def log_likelihoods(problem: Problem, points_km: Floats, values: Floats) -> None:
     """Of each row of x, y and depth. Callers pass several, because a call costs as much as a few dozen picks."""

@@ -47,7 +47,9 @@ def locate(search: Search) -> Location:
 
     def hypocentre_at(point_km: Floats) -> Hypocentre:
         latitude, longitude = search.volume.frame.to_geographic(point_km[0], point_km[1])
-        return Hypocentre(round(start + origin_s, 6), float(latitude), float(longitude), float(point_km[2]))
+        return Hypocentre(
+            round(float(start + origin_s), 6), float(latitude), float(longitude), round(float(point_km[2]), 6)
+        )
 
     hypocentre = hypocentre_at(best_km)
     arrivals = _arrivals(search, hypocentre, origins_s - origin_s, weights)

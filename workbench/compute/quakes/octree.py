@@ -9,11 +9,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from workbench.compute.kernels import kernel
-from workbench.compute.quakes.likelihood import Problem, log_likelihoods
+from workbench.compute.quakes.likelihood import Problem, blurred, log_likelihoods
 from workbench.core.arrays import Floats, Integers
 
 _FIRST_CELLS = 900
 _DEEPEST_LEVEL = 20
+_SCOUTED_PEAKS, _SCOUTED_LEVELS = 4, 8
 _LEAF = -1
 _MOVES = np.array(list(product((-1.0, 0.0, 1.0), repeat=3)))
 
@@ -42,7 +43,7 @@ class Density:
     @classmethod
     def search(cls, problem: Problem, lower_km: Floats, upper_km: Floats, evaluations: int) -> Self:
         shape = _first_grid(upper_km - lower_km, min(_FIRST_CELLS, evaluations // 8))
-        room = evaluations + 8
+        room = evaluations + 8 * _SCOUTED_PEAKS * _SCOUTED_LEVELS
         tree = _Tree(
             np.empty((room, 3)),
             np.zeros(room, np.int64),
@@ -54,7 +55,11 @@ class Density:
         )
         first = np.indices(tuple(shape)).reshape(3, -1).T
         tree.centre_km[: len(first)] = lower_km + (first + 0.5) * tree.first_size_km
-        count = _grow(problem, tree, evaluations)
+        is_edt = len(problem.pair_weight) > 0
+        peaks_km = (
+            _scout(problem, tree.centre_km[: len(first)], tree.first_size_km, lower_km, upper_km) if is_edt else []
+        )
+        count = _grow(problem, tree, evaluations, np.reshape(peaks_km, (-1, 3)))
 
         best = np.argmax(tree.log_density[:count])
         most_likely_km = _climb(
@@ -90,13 +95,19 @@ def _first_grid(extent_km: Floats, cells: int) -> Integers:
 
 
 @kernel
-def _grow(problem: Problem, tree: _Tree, evaluations: int) -> int:
+def _grow(problem: Problem, tree: _Tree, evaluations: int, peaks_km: Floats) -> int:
     """Split the cell of highest probability again and again; return the number of cells.
 
     A cell's coarser neighbours are split before it. Without that, a narrow peak is cut off where
     it reaches into a large cell whose centre happens to fit badly.
     """
     count = tree.shape[0] * tree.shape[1] * tree.shape[2]
+    for peak_km in peaks_km:
+        for _ in range(_SCOUTED_LEVELS):
+            leaf = _leaf_at(tree, peak_km[0], peak_km[1], peak_km[2], _SCOUTED_LEVELS)
+            if leaf != _LEAF:
+                _split(tree, leaf, count)
+                count += 8
     queue = [(math.inf, 0)]
     evaluated = 0
     while True:
@@ -127,26 +138,55 @@ def _split(tree: _Tree, cell: int, first_child: int) -> None:
 @kernel
 def _next_to_split(tree: _Tree, cell: int) -> int:
     """A coarser leaf across one of the cell's faces, or else the cell itself."""
+    level, (x_km, y_km, depth_km) = tree.level[cell], tree.centre_km[cell]
     for face in range(6):
-        across, step = face // 2, (face % 2 * 2 - 1) / (1 << tree.level[cell])
-        neighbour, inside = 0, True
-        for axis in range(3):
-            place = (tree.centre_km[cell, axis] - tree.corner_km[axis]) / tree.first_size_km[axis]
-            place += step * (axis == across)
-            inside &= 0 < place < tree.shape[axis]
-            neighbour = neighbour * tree.shape[axis] + int(place)
-        while inside and tree.level[neighbour] < tree.level[cell]:
-            if tree.first_child[neighbour] == _LEAF:
-                return neighbour
-            octant = 0
-            for axis in range(3):
-                place_km = tree.centre_km[cell, axis] + step * (axis == across) * tree.first_size_km[axis]
-                octant += (place_km > tree.centre_km[neighbour, axis]) << axis
-            neighbour = tree.first_child[neighbour] + octant
+        axis = face // 2
+        step_km = (face % 2 * 2 - 1) * tree.first_size_km[axis] / (1 << level)
+        east, north, down = x_km + step_km * (axis == 0), y_km + step_km * (axis == 1), depth_km + step_km * (axis == 2)
+        neighbour = _leaf_at(tree, east, north, down, level)
+        if neighbour != _LEAF:
+            return neighbour
     return cell
 
 
-def _climb(problem: Problem, point_km: Floats, cell_km: Floats, lower_km: Floats, upper_km: Floats) -> Floats:
+@kernel
+def _leaf_at(tree: _Tree, x_km: float, y_km: float, depth_km: float, below_level: int) -> int:
+    """The leaf that holds a point, if there is one and its level is less than `below_level`."""
+    point_km, cell = (x_km, y_km, depth_km), 0
+    for axis in range(3):
+        place = (point_km[axis] - tree.corner_km[axis]) / tree.first_size_km[axis]
+        if not 0 <= place < tree.shape[axis] + 1e-9:
+            return _LEAF
+        cell = cell * tree.shape[axis] + min(int(place), tree.shape[axis] - 1)
+    while tree.level[cell] < below_level:
+        if tree.first_child[cell] == _LEAF:
+            return cell
+        octant = 0
+        for axis in range(3):
+            octant += (point_km[axis] > tree.centre_km[cell, axis]) << axis
+        cell = tree.first_child[cell] + octant
+    return _LEAF
+
+
+def _scout(problem: Problem, centres_km: Floats, cell_km: Floats, lower_km: Floats, upper_km: Floats) -> list[Floats]:
+    """Peaks for the tree to start from, found on a blurred likelihood that is sharpened step by step.
+
+    The equal-differential-time likelihood is a web of sheets as thin as the pick errors. Sampled at
+    the centres of large cells, a chance crossing of a few looks better than the cell where all meet.
+    """
+    stages = [(blurred(problem, cell_km.max() / scale), cell_km / scale) for scale in (1, 3, 9, 27)]
+    values = np.empty(len(centres_km))
+    log_likelihoods(stages[0][0], centres_km, values)
+    peaks_km = list(centres_km[np.argsort(-values)[:_SCOUTED_PEAKS]])
+    for stage, step_km in stages:
+        climbed = (_climb(stage, peak_km, step_km, lower_km, upper_km, finest=1 / 4) for peak_km in peaks_km)
+        peaks_km = list({tuple(np.round(peak_km / step_km)): peak_km for peak_km in climbed}.values())
+    return peaks_km
+
+
+def _climb(
+    problem: Problem, point_km: Floats, cell_km: Floats, lower_km: Floats, upper_km: Floats, finest: float = 1 / 64
+) -> Floats:
     """From the best cell's centre to the peak, so that locations don't line up on the lattice."""
     step, values = 0.5, np.empty(len(_MOVES))
     for _ in range(24):
@@ -154,6 +194,6 @@ def _climb(problem: Problem, point_km: Floats, cell_km: Floats, lower_km: Floats
         log_likelihoods(problem, trials_km, values)
         if values.max() > values[len(_MOVES) // 2]:
             point_km = trials_km[values.argmax()]
-        elif (step := step / 2) < 1 / 64:
+        elif (step := step / 2) < finest:
             break
     return point_km

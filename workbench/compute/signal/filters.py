@@ -23,7 +23,8 @@ def butterworth(band: Band, rate_hz: float) -> Floats:
     low, high = (np.tan(np.pi * (corner or 0) / rate_hz) for corner in (band.low_hz, band.high_hz))
     if low and high:
         half = prototype * (high - low) / 2
-        poles = np.concatenate([half + np.sqrt(half**2 - low * high), half - np.sqrt(half**2 - low * high)])
+        # The two poles from one of the prototype stay together, so that no pass leaves the band very weak.
+        poles = (half[:, None] + np.outer(np.sqrt(half**2 - low * high), [1, -1])).ravel()
         numerator = np.tile((high - low) * np.array([1, 0, -1]), (len(poles), 1))
     elif low:
         poles, numerator = low / prototype, np.tile([1, -2, 1], (len(prototype), 1))

@@ -72,7 +72,7 @@ def measure(columns: Samples) -> tuple[float, float, float]:
         total += (columns[0, column] + columns[1, column]) if filled else zero
         count += np.float32(filled)
     if not count:
-        return zero, zero, zero
+        return 0.0, 0.0, 0.0
     middle = total / (count + count)
     peak = total = zero
     for column in range(columns.shape[1]):

@@ -19,7 +19,7 @@ class Spectrogram(NamedTuple):
 def spectrogram(pieces: Sequence[Piece], start: float, end: float, columns: int = 400) -> Spectrogram:
     """Hann windows centred on evenly spaced instants. Their length follows the span shown."""
     rate_hz = max(piece.rate_hz for piece in pieces)
-    length = int(2 ** np.clip(np.round(np.log2((end - start) * rate_hz / 16)), 4, 10))
+    length = int(2 ** np.clip(np.round(np.log2((end - start) * rate_hz / 12)), 4, 10))
     bins = max(length, 256)
     window = np.hanning(length)
     instants = start + (np.arange(columns) + 0.5) * (end - start) / columns

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from workbench.formats.source import LARGEST_TEXT_BYTES, Source
 
-_COMMENT = re.compile(r'\s*"?(#+|%+|!|//)\s*')
+# A spreadsheet's #DIV/0! is a bad value, not a comment.
+_COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?])#*|%+|!|//|```)\s*')
 _BLANK_SEPARATED = re.compile(r'"([^"]*)"|(\S+)')
 # What follows a blank but belongs to the cell before it: a unit, or the rest of a time.
 _CONTINUES = re.compile(r"[(\[].*[)\]]|[AP]M|UTC|GMT|Z", re.IGNORECASE)
@@ -45,19 +46,17 @@ def _delimiter(lines: list[str]) -> str:
     # The last lines, because titles come first.
     sample = [line for line in lines if line.strip(" \t,;") and not _COMMENT.match(line)][-40:]
 
-    def regular(delimiter: str) -> bool:
-        widths = Counter(len(_split(line, delimiter)) for line in sample)
-        return sum(count for width, count in widths.items() if width > 1) > len(sample) / 2
+    def regularity(delimiter: str) -> int:
+        widths = [width for line in sample if (width := len(_split(line, delimiter))) > 1]
+        return max(Counter(widths).values()) if len(widths) > len(sample) / 2 else 0
 
-    for delimiter in "\t;|":
-        # Tabs mixed with blanks are only alignment.
-        aligned = delimiter == "\t" and any(re.search(r"(^|\s)-?[\d.]+ +-?[\d.]+(\s|$)", one) for one in sample)
-        if regular(delimiter) and not aligned:
-            return delimiter
-    decimal_commas = all(
-        len(_split(line, " ")) > 2 and not re.search(r"\D,|,\D|,\d+[,.]|\.\d+,", line) for line in sample[-3:]
-    )
-    return "," if regular(",") and not decimal_commas else " "
+    candidates = ["\t", ";", "|", ","]
+    if any("\t" in line and re.search(r"(^|\s)-?[\d.]+ +-?[\d.]+(\s|$)", line) for line in sample):
+        candidates.remove("\t")  # mixed with blanks, tabs only align
+    if all(len(_split(line, " ")) > 2 and not re.search(r"\D,|,\D|,\d+[,.]|\.\d+,", line) for line in sample[-3:]):
+        candidates.remove(",")  # decimal commas between blanks
+    best = max(candidates, key=regularity)
+    return best if regularity(best) else " "
 
 
 def _text_rows(lines: list[str], delimiter: str) -> Iterator[Row]:

@@ -12,7 +12,8 @@ def guess_columns(source: Source) -> list[str] | None:
     """Names for the columns, or None if this is no table. Asks where the order could be another."""
     rows = [row for row in islice(rows_of(source, whole=False), 200) if not row.commented]
     data = [row.cells for row in rows if is_data(row)]
-    if not data or len(rows) - len(data) > 3 or (len(rows) > len(data) < 2):
+    lone_row_in_prose = len(data) == 1 and any(len(row.cells) != len(data[0]) for row in rows)
+    if not data or len(rows) - len(data) > 3 or lone_row_in_prose:
         return None
     columns = list(zip(*data, strict=False))
     names = _names("".join(map(_type_of, columns)), columns, source.options.kind)

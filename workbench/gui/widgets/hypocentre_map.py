@@ -17,7 +17,7 @@ from workbench.gui import theme
 from workbench.gui.widgets.labels import latitude_text, longitude_text
 from workbench.gui.widgets.plots import Dots, Plots, brush, pen
 
-_MOST_NAMES = 40
+_MOST_NAMES = 100
 _CLICK_PIXELS = 9
 _LOW_GROUND, _HIGH_GROUND = (205, 220, 195), (225, 200, 175)
 EAST, NORTH, DOWN = range(3)
@@ -70,6 +70,7 @@ class HypocentreMap(Plots):
             self.plan.plot.setLabel("bottom", "East (km)")
             self.ci.layout.setColumnStretchFactor(0, 5)
             self.ci.layout.setColumnStretchFactor(1, 3)
+        self.plan.plot.vb.sigTransformChanged.connect(self._thin_names)
         self.scene().sigMouseClicked.connect(self._clicked)
         self.scene().sigMouseMoved.connect(self._pointed)
 
@@ -134,6 +135,17 @@ class HypocentreMap(Plots):
             self.plan.plot.addItem(name, ignoreBounds=True)
         self._marks = None
         self.mark_stations((), 0)
+        self._thin_names()
+
+    def _thin_names(self) -> None:
+        """Hide the names that would run into another name or a station."""
+        places = self.stations_km[: len(self._names), :2] / np.multiply(self.plan.plot.vb.viewPixelSize(), [1, -1])
+        taken = [QRectF(x - 4, y - 4, 8, 7) for x, y in places.tolist()]
+        for name, (x, y) in zip(self._names, places.tolist(), strict=True):
+            size = name.textItem.boundingRect().size()
+            box = QRectF(x - size.width() / 2, y, size.width(), size.height()).adjusted(3, 5, -3, -4)
+            name.setVisible(free := not any(map(box.intersects, taken)))
+            taken += [box] * free
 
     def mark_stations(self, picked: Collection[int], selected: int) -> None:
         """By their ids. Picked stations are filled."""

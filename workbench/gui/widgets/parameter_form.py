@@ -104,7 +104,7 @@ class ParameterDialog(QDialog):
         declared = type(form.values())
         self.message = plain_label()
         self.message.setMinimumHeight(3 * self.fontMetrics().height())
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel, self)
         self.buttons.rejected.connect(self.reject)
         actions = {"Defaults": lambda: form.show_values(declared())}
         actions |= {text: self._submitter(function) for text, function in buttons.items()}

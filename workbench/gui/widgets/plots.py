@@ -4,7 +4,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from PyQt6.QtCore import QEvent, QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
+from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF, QTransform
 
 from workbench.core.arrays import Floats
 from workbench.gui import theme
@@ -83,7 +83,6 @@ class Dots(pg.GraphicsObject):
         self._pen = QPen(
             colour, self._size, cap=Qt.PenCapStyle.RoundCap if self._size > 2 else Qt.PenCapStyle.SquareCap
         )
-        self._pen.setCosmetic(True)
         self.update()
 
     def boundingRect(self) -> QRectF:
@@ -95,4 +94,7 @@ class Dots(pg.GraphicsObject):
     def paint(self, painter: QPainter, *_: Any) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, self._size > 2 and len(self._points) < 5000)
         painter.setPen(self._pen)
-        painter.drawPoints(self._points)
+        # In pixels: Qt draws a point as a line of a small fixed length, which a close zoom would stretch.
+        in_pixels = painter.transform().map(self._points)
+        painter.setTransform(QTransform())
+        painter.drawPoints(in_pixels)

@@ -18,6 +18,7 @@ class StatusLine(QStatusBar):
         self.hints.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.remark.setWordWrap(False)
         self.remark.setMinimumWidth(1)
+        self.setContentsMargins(4, 0, 6, 0)
         self.addWidget(self.hints, 1)
         self.addPermanentWidget(self.remark)
         self._timer = QTimer(self, singleShot=True, interval=_SHOWN_MS, timeout=self.remark.clear)

@@ -15,6 +15,7 @@ from workbench.gui.session import Session
 from workbench.gui.widgets.labels import latitude_text, longitude_text, plain_label, tooltip
 from workbench.gui.widgets.panel import Panel, Plot
 from workbench.gui.widgets.table import Column, RowTable
+from workbench.steps.locate import Locate
 
 
 class _Fit(NamedTuple):
@@ -37,7 +38,7 @@ _COLUMNS: list[Column[_Fit]] = [
     Column("km", lambda fit: fit.distance_km, "000.0", "{:.1f}".format, _colour, "distance (km)"),
     Column("Wt", lambda fit: fit.weight, "0.0", "{:.1f}".format, _colour, "weight"),
 ]
-_OUTLIER_S, _OUTLIER_UNCERTAINTIES = 0.1, 3
+_OUTLIER_ERRORS = 3
 
 
 class LocationPanel(Panel):
@@ -79,15 +80,15 @@ class LocationPanel(Panel):
         self.summary.setToolTip(tooltip(_provenance(current)))
         self.remark.setText(self._remark(current))
         self.remark.setVisible(bool(self.remark.text()))
-        self.table.set_rows([self._fit(current, pick) for pick in current.picks])
+        step = current.located_with or self.session.parameters(Locate)
+        self.table.set_rows([self._fit(current, pick, step) for pick in current.picks])
         self.table.mark(self.session.pick_id)
 
-    def _fit(self, current: CurrentEvent, pick: Pick) -> _Fit:
+    def _fit(self, current: CurrentEvent, pick: Pick, step: Locate) -> _Fit:
         residual_s, arrival = current.residual_s(pick), current.arrival(pick)
         bearing = current.bearing(StationKey(pick.network, pick.station))
-        outlier = abs(residual_s or 0) > max(
-            _OUTLIER_S, _OUTLIER_UNCERTAINTIES * self.session.classes.uncertainty_s(pick)
-        )
+        usable = pick.weight_class != UNUSED
+        outlier = usable and abs(residual_s or 0) > _OUTLIER_ERRORS * step.error_s(pick, self.session.classes)
         return _Fit(
             pick, residual_s, bearing.distance_km if bearing else None, arrival.weight if arrival else None, outlier
         )

@@ -44,13 +44,15 @@ class PickEditor:
     def store(self, row: Row, pick: Pick, verb: str = "Pick") -> None:
         """Without a selected event, the first pick makes one."""
         session = self._session
-        self.is_storing = True
+        self.is_storing, starts_event = True, not session.event_id
         try:
             with session.edit(f"{verb} {pick.phase} at {pick.station}", session.event_id) as edit:
                 guess = Event("", round(pick.time - _ORIGIN_BEFORE_FIRST_PICK_S, 6))
                 event_id = session.event_id or edit.put_event(guess).id
                 pick = edit.put_pick(replace(pick, event_id=event_id, automatic=False))
-            session.select_event(event_id)
+            if starts_event:
+                session.select_event(event_id)
+                session.relocate()
         finally:
             self.is_storing = False
         session.select_station(row.station, pick.id)

@@ -1,5 +1,6 @@
 """Two more looks at the current station: its spectrogram and its particle motion."""
 
+import html
 from typing import Any
 
 import numpy as np
@@ -50,7 +51,7 @@ class SpectrogramView(Plots):
         margin_s = view.span_s / 8
         pieces = view.traces.pieces(recipe, self._component, start - margin_s, end + margin_s) if recipe else []
         if recipe and pieces:
-            title = f"{recipe.components[self._component].letter}: time after {clock(start, 2)} (s)"
+            title = f"{html.escape(recipe.components[self._component].name)}: time after {clock(start, 2)} (s)"
             self._helper.ask(lambda: spectrogram(pieces, start, end), lambda found: self._show(found, title))
         else:
             self._image.clear()
@@ -94,7 +95,7 @@ class MotionView(Plots):
             for side in ("left", "bottom"):
                 plot.getAxis(side).setTickSpacing(1, 1)
         self.motion: Any = np.zeros((3, 0))
-        self._letters = "ZNE"
+        self._names = list("ZNE")
 
     def follow(self) -> None:
         view = self._view
@@ -104,7 +105,7 @@ class MotionView(Plots):
             return
         self.motion = np.zeros((3, 0))
         if recipe and len(recipe.components) == 3:
-            self._letters = "".join(component.letter.replace("<", "") or "?" for component in recipe.components)
+            self._names = [html.escape(component.name) for component in recipe.components]
             if parts := common_parts([view.traces.pieces(recipe, place, *view.shaded) for place in range(3)]):
                 motion = np.array([piece.samples for piece in parts[0]], float)
                 motion -= motion.mean(axis=1, keepdims=True)
@@ -115,8 +116,8 @@ class MotionView(Plots):
             curve.setData(self.motion[across], self.motion[up], pen=pen("trace"))
             start.setData(self.motion[across][:1], self.motion[up][:1], symbolBrush=brush("good"))
             lacking = not recipe or len(recipe.components) < 3
-            plot.setLabel("bottom", "Needs three components" if lacking else f"{self._letters[across]} / peak")
-            plot.setLabel("left", f"{self._letters[up]} / peak")
+            plot.setLabel("bottom", "Needs three components" if lacking else f"{self._names[across]} / peak")
+            plot.setLabel("left", f"{self._names[up]} / peak")
 
     def numbers(self) -> Numbers:
-        return list(self._letters), self.motion.T.tolist()
+        return list(self._names), self.motion.T.tolist()

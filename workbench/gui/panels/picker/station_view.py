@@ -77,7 +77,7 @@ class StationView(TraceStack):
             area = QRectF(4, self.lane_rect(place).center().y() - line, self.gutter - 10, line)
             component = lane.recipe.components[lane.component]
             painter.setPen(theme.colour("text"))
-            painter.drawText(area, Align.AlignRight, component.channels[0].channel[:-1] + component.letter)
+            painter.drawText(area, Align.AlignRight, component.name)
             painter.setPen(theme.colour("faint"))
             if lane.reach:
                 whole = 100 <= lane.reach < 1e5
