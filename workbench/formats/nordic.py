@@ -1,25 +1,26 @@
 """SEISAN's Nordic format, old and new (Nordic2): S-files and collections of them."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 
 from workbench.core.events import Event
 from workbench.core.locations import CatalogueEntry
 from workbench.core.picks import Pick
 from workbench.core.times import full_year, instant
+from workbench.formats.aliases import Naming
 from workbench.formats.contents import Contents
+from workbench.formats.lines import Line, blocks, numbered
 from workbench.formats.source import Source, number, optional, whole
 from workbench.formats.values import make_pick, position
 
+# STATION0.HYP goes with these files, so the two share their aliases.
+NAMING = Naming("seisan", 5)
 _ORIGIN = re.compile(r" [ \d]{2}\d\d [ \d]\d[ \d]\d.[ \d]{4} [ \d.]{4}.[LRD ]")
 _NORDIC_TIME = re.compile(r"[ \d]{3}\d[ \d]{2,3}\.")
 _NORDIC2_TIME = re.compile(r"[ \d]{3}\d [ \d]\d\.[ \d]{3}")
 _S_FILE = re.compile(r".+\.S\d{6}")
-_MAGNITUDES = {"L": "ML", "b": "mb", "B": "mB", "s": "Ms", "S": "MS", "W": "Mw", "C": "Mc", "G": "MbLg"}
-_TYPES = {"E": "explosion", "P": "explosion", "I": "induced", "Q": "earthquake", "V": "volcanic"}
-
-Lines = list[tuple[int, str]]
+MAGNITUDES = {"L": "ML", "b": "mb", "B": "mB", "s": "Ms", "S": "MS", "W": "Mw", "C": "Mc", "G": "MbLg"}
+TYPES = {"E": "explosion", "P": "explosion", "I": "induced", "Q": "earthquake", "V": "volcanic"}
 
 
 def recognises(source: Source) -> bool:
@@ -28,24 +29,15 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> Contents:
-    entries = [_entry(source, lines) for lines in _events(source)]
+    entries = [_entry(source, lines) for lines in blocks(numbered(source))]
     # In a SEISAN database the file's name is what is unique; the ID line is often repeated.
     if len(entries) == 1 and not entries[0].event.name and (name := _S_FILE.match(source.path.name)):
         entries[0] = replace(entries[0], event=replace(entries[0].event, name=name[0]))
     return Contents(entries=entries)
 
 
-def _events(source: Source) -> Iterator[Lines]:
-    lines: Lines = []
-    for line_number, line in enumerate([*source.lines, ""], 1):
-        if line.strip():
-            lines.append((line_number, line.ljust(80)))
-        elif lines:
-            yield lines
-            lines = []
-
-
-def _entry(source: Source, lines: Lines) -> CatalogueEntry:
+def _entry(source: Source, lines: list[Line]) -> CatalogueEntry:
+    lines = [(line_number, line.ljust(80)) for line_number, line in lines]
     first_number, first = lines[0]
     with source.at(first_number, "a Nordic origin line"):
         midnight = instant(full_year(whole(first[1:5])), whole(first[6:8]), whole(first[8:10]))
@@ -66,6 +58,10 @@ def _time_of_day_s(hour: str, minute: str, second: str) -> float:
     return 3600 * (optional(hour) or 0) + 60 * (optional(minute) or 0) + (optional(second) or 0)
 
 
+def _on_nearest_day(time: float, near: float) -> float:
+    return time + 86400 * round((near - time) / 86400)
+
+
 def _origin(line: str, midnight: float) -> Event:
     located = line[23:30].strip() and line[30:38].strip()
     latitude, longitude = position(number(line[23:30]), number(line[30:38])) if located else (None, None)
@@ -77,15 +73,16 @@ def _origin(line: str, midnight: float) -> Event:
         longitude,
         optional(line[38:43]),
         magnitude,
-        "" if magnitude is None else _MAGNITUDES.get(line[59], ""),
-        type=_TYPES.get(line[22], ""),
+        "" if magnitude is None else MAGNITUDES.get(line[59], ""),
+        type=TYPES.get(line[22], ""),
         reported={} if rms_s is None else {"rms_s": rms_s},
     )
 
 
 def _refined(event: Event, line: str, midnight: float) -> Event:
     """A line of type H repeats the origin with more digits."""
-    event = replace(event, time=round(midnight + _time_of_day_s(line[11:13], line[13:15], line[16:22]), 6))
+    time = midnight + _time_of_day_s(line[11:13], line[13:15], line[16:22])
+    event = replace(event, time=round(_on_nearest_day(time, event.time), 6))
     if not line[23:32].strip():
         return event
     latitude, longitude = position(number(line[23:32]), number(line[33:43]))
@@ -113,7 +110,7 @@ def _pick(source: Source, line: str, midnight: float, origin_time: float) -> Pic
         line[1:6].strip(),
         name.strip(),
         # Pick lines have no date, and not every program counts the hours on past 24.
-        time + 86400 * round((origin_time - time) / 86400),
+        _on_nearest_day(time, origin_time),
         weight_class=whole(weight) if weight.strip() else 0,
         network=network,
         location=location,

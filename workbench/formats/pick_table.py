@@ -11,7 +11,7 @@ from workbench.formats.station_table import split_code
 from workbench.formats.table.headers import EVENT_NAMES, NETWORK_NAMES, STATION_NAMES, TIME_COLUMNS, Layout, has_time
 from workbench.formats.table.reader import Table
 from workbench.formats.table.writer import write_table
-from workbench.formats.values import make_pick
+from workbench.formats.values import class_of_weight, make_pick
 
 LAYOUT = Layout(
     "picks",
@@ -96,11 +96,6 @@ def _readings(table: Table) -> Iterator[tuple[int, str, float]]:
             table.source.warn("rows without a time were left out", f"line {table.rows[row].line}")
         else:
             yield row, names[row], time
-
-
-def class_of_weight(weight: float) -> int:
-    """Weights of 1, 0.5, 0.2 and 0.1 are classes 0 to 3, and a weight of 0 is unused."""
-    return sum(abs(weight) < limit for limit in (0.75, 0.35, 0.15, 1e-6))
 
 
 def _classes(table: Table) -> list[int | None]:

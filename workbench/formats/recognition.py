@@ -1,13 +1,39 @@
 """Recognise a file by its content, and read it."""
 
 from workbench.core.errors import InputError
-from workbench.formats import any_table, miniseed, nordic, obspy_waveforms, quakeml_input, seisan_stations, stationxml
+from workbench.formats import (
+    aliases,
+    any_table,
+    hypo71,
+    hypodd,
+    miniseed,
+    nonlinloc,
+    nonlinloc_control,
+    nonlinloc_locations,
+    nordic,
+    obspy_waveforms,
+    pyrocko_stations,
+    quakeml_input,
+    seisan_stations,
+    simul,
+    simul_stations,
+    snuffler,
+    stationxml,
+    velest,
+    velest_model,
+    velest_stations,
+)
 from workbench.formats.contents import Contents
 from workbench.formats.source import Source
 from workbench.formats.table.cells import is_spreadsheet
 
 # Each has `recognises(source)`, a quick look at the start, and `read(source)`.
-_WITH_SIGNATURE = (miniseed, quakeml_input, stationxml, nordic, seisan_stations)
+# Those whose station codes can be aliases also have a NAMING.
+_WITH_SIGNATURE = (
+    *(miniseed, quakeml_input, stationxml, snuffler, nordic, seisan_stations),
+    *(velest, velest_stations, velest_model, simul, simul_stations),
+    *(nonlinloc, nonlinloc_locations, nonlinloc_control, hypodd, hypo71, pyrocko_stations),
+)
 # These can quote a table without being one.
 _PROSE = (".md", ".rst", ".html", ".py", ".sh", ".tex", ".pdf")
 
@@ -21,7 +47,9 @@ def read(source: Source) -> Contents:
         raise Unrecognised(f"{source.path}: the file is empty.")
     for module in () if source.options.columns else _WITH_SIGNATURE:
         if module.recognises(source):
-            return module.read(source)
+            return aliases.restore(source, module.read(source), getattr(module, "NAMING", None))
+    if aliases.is_table(source):
+        raise Unrecognised(f"{source.path}: a table of aliases, which is read with the files beside it.")
     if source.head[:1] == b"\x80" and source.head[1:2] in (b"\2", b"\3", b"\4", b"\5") and source.head[2:3] in b"\x95c":
         raise Unrecognised(f"{source.path}: a Python pickle is never opened, because it can run code.")
     if source.path.suffix.lower() in _PROSE:
@@ -33,7 +61,7 @@ def read(source: Source) -> Contents:
         readers = [any_table.read_with_header, *readers, any_table.read_without_header]
     for reader in readers:
         if (contents := reader(source)) is not None:
-            return contents
+            return aliases.restore(source, contents, None)
     kind = f" as {source.options.kind}" if source.options.kind else ""
     hint = " If it is a table, --columns names its columns." if len(readers) > 1 else ""
     raise Unrecognised(f"{source.path}: the content is not recognised{kind}.{hint}")

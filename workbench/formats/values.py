@@ -8,6 +8,8 @@ from workbench.core.errors import InputError
 from workbench.core.frame import wrap_longitude
 from workbench.core.models import LayeredModel
 from workbench.core.picks import UNUSED, Pick
+from workbench.core.stations import Station
+from workbench.core.times import instant
 from workbench.formats.source import Source
 
 _FIRST_ARRIVAL = re.compile(r"([PS])([GNB*1]|DIFF?)?|(P)KI?K?P(DF|AB|BC)?", re.IGNORECASE)
@@ -18,6 +20,15 @@ _POLARITIES = {
     **dict.fromkeys(("d", "-", "-1", "down", "negative", "dilatation"), "down"),
 }
 _ONSETS = {"i": "impulsive", "impulsive": "impulsive", "e": "emergent", "emergent": "emergent"}
+_EARLIEST_PICK, _LATEST_PICK = instant(1700, 1, 1), instant(2240, 12, 31, 24)
+ONSET_LETTERS = {"impulsive": "I", "emergent": "E", "": " "}
+POLARITY_LETTERS = {"up": "U", "down": "D", "": " "}
+_MADE_UP_NAME = re.compile(r"\d{8}-\d{6}(~\d+)?")
+
+
+def is_own_name(name: str) -> bool:
+    """Not one that was made up from the time of an event that came without."""
+    return bool(name) and not _MADE_UP_NAME.fullmatch(name)
 
 
 def position(latitude: float, longitude: float) -> tuple[float, float]:
@@ -34,6 +45,11 @@ def degrees(whole_degrees: float, minutes: float, hemisphere: str) -> float:
         raise ValueError(f"{minutes:g} minutes of arc are out of range")
     value = round(abs(whole_degrees) + minutes / 60, 8)
     return -value if hemisphere.upper() in ("S", "W") or whole_degrees < 0 else value
+
+
+def class_of_weight(weight: float) -> int:
+    """Weights of 1, 0.5, 0.2 and 0.1 are classes 0 to 3, and a weight of 0 is unused."""
+    return sum(abs(weight) < limit for limit in (0.75, 0.35, 0.15, 1e-6))
 
 
 def make_pick(
@@ -58,6 +74,8 @@ def make_pick(
     """
     if not station:
         raise ValueError("the station is missing")
+    if not _EARLIEST_PICK <= time <= _LATEST_PICK:
+        raise ValueError("the time of the pick is out of range")
     if weight_class is not None and not 0 <= weight_class <= 9:
         raise ValueError(f"the class {weight_class} is not one of 0 to 4")
     if first := _FIRST_ARRIVAL.fullmatch(phase_name):
@@ -95,6 +113,13 @@ def make_pick(
 def _code(text: str) -> str:
     """Wildcards and placeholders mean that the code is not known."""
     return "" if re.search(r"[*?]|^-+$", text) else text.strip()
+
+
+def without_idle_corrections(source: Source, stations: list[Station]) -> list[Station]:
+    """A file with nothing but zeros has no corrections, unless they are meant to replace the project's."""
+    if source.options.replace or any(one.p_correction_s or one.s_correction_s for one in stations):
+        return stations
+    return [replace(one, p_correction_s=None, s_correction_s=None) for one in stations]
 
 
 def make_model(

@@ -15,6 +15,13 @@ from workbench.gui.widgets.panel import Panel, Plot
 from workbench.project.exporting import EXPORTS, WRITERS, export
 
 
+def _suggest(dialog: QFileDialog, suffix: str) -> None:
+    is_whole_name = suffix[:1].isalpha()
+    dialog.setDefaultSuffix("" if is_whole_name else suffix)
+    if is_whole_name:
+        dialog.selectFile(suffix)
+
+
 class Exporter:
     def __init__(
         self, session: Session, commands: Commands, parent: QWidget, panels: Callable[[], Iterable[Panel]]
@@ -36,23 +43,24 @@ class Exporter:
                 menu.addAction(f"{plot.title}…", partial(save, plot))
 
     def _ask_for_file(self, name: str, formats: dict[str, str]) -> tuple[Path, str] | None:
-        """`formats` maps each format to its extension."""
+        """`formats` maps each format to its extension, to the name that its files have, or to nothing."""
         filters = {f"{title} (*{suffix})": title for title, suffix in formats.items()}
         dialog = QFileDialog(self._parent, f"Save {name}", "", ";;".join(filters))
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.selectFile(name.lower().replace(" ", "-"))
         dialog.setDefaultSuffix(next(iter(formats.values())))
-        dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(formats[filters[chosen]]))
+        dialog.filterSelected.connect(lambda chosen: _suggest(dialog, formats[filters[chosen]]))
         if not dialog.exec():
             return None
         path, chosen = Path(dialog.selectedFiles()[0]), filters[dialog.selectedNameFilter()]
         # An extension that was typed outranks the filter that happened to be showing.
-        typed = [title for title, suffix in formats.items() if suffix == path.suffix.lower()]
+        typed = [title for title, suffix in formats.items() if suffix and suffix in (path.suffix.lower(), path.name)]
         return path, chosen if chosen in typed or not typed else typed[0]
 
     def _export(self, what: str) -> None:
         session = self._session
-        if choice := self._ask_for_file(what, {one.format: one.suffixes[0] for one in WRITERS if one.what == what}):
+        formats = {one.format: "".join(one.suffixes[:1]) for one in WRITERS if one.what == what}
+        if choice := self._ask_for_file(what, formats):
 
             def report(warnings: list[str]) -> None:
                 session.tell(f"Wrote {choice[0]}")

@@ -9,9 +9,34 @@ from workbench.core.errors import InputError
 from workbench.core.locations import CatalogueEntry
 from workbench.core.models import LayeredModel
 from workbench.core.stations import Stations
-from workbench.core.wording import counted
-from workbench.formats import event_table, model_table, netcdf, pick_table, quakeml_output, station_table, stationxml
-from workbench.formats.files import write_whole
+from workbench.core.wording import counted, listed
+from workbench.formats import (
+    aliases,
+    event_table,
+    hypo71,
+    hypodd,
+    model_table,
+    netcdf,
+    nonlinloc,
+    nonlinloc_control,
+    nordic,
+    nordic_output,
+    pick_table,
+    pyrocko_stations,
+    quakeml_output,
+    seisan_stations,
+    simul,
+    simul_stations,
+    snuffler,
+    station_table,
+    stationxml,
+    velest,
+    velest_model,
+    velest_stations,
+)
+from workbench.formats.files import replacing, write_whole
+from workbench.formats.lines import Overflow
+from workbench.formats.output import Output
 from workbench.project import location_data
 from workbench.project.overview import event_summaries
 from workbench.project.store import DATABASE_NAME, Store
@@ -22,8 +47,17 @@ class Request:
     """The parts of a project that a writer can ask for, as of the chosen result."""
 
     store: Store
+    folder: Path
     result_id: int | None = None
     warnings: list[str] = field(default_factory=list)
+    # Set by the writers of other programs' formats.
+    output: Output | None = None
+
+    def output_for(self, naming: aliases.Naming, needs_stations: bool = False) -> Output:
+        stations = self.stations() if needs_stations else self.store.stations()
+        picked = (aliases.Code(*row) for row in self.store.database.rows("SELECT DISTINCT network, station FROM picks"))
+        self.output = Output(aliases.Labels(naming, stations, picked, self.folder), stations, self.store.classes())
+        return self.output
 
     def entries(self, with_locations: bool = True) -> list[CatalogueEntry]:
         if self.result_id is None:
@@ -57,12 +91,44 @@ class Request:
 class Writer(NamedTuple):
     what: str
     format: str
+    # The extensions, or whole names of files, that choose this format.
     suffixes: tuple[str, ...]
     write: Callable[[Request], bytes]
+
+    def suits(self, path: Path) -> bool:
+        return path.suffix.lower() in self.suffixes or path.name.upper() in self.suffixes
 
 
 def _quakeml(request: Request) -> bytes:
     return quakeml_output.write(request.entries(), request.store.classes())
+
+
+def _of_picks(
+    name: str, suffix: str, naming: aliases.Naming, write: Callable[[list[CatalogueEntry], Output], bytes]
+) -> list[Writer]:
+    """A file of picks is also one of events."""
+    return [
+        Writer(what, name, (suffix,), lambda r: write(r.entries(), r.output_for(naming)))
+        for what in ("events", "picks")
+    ]
+
+
+def _of_stations(naming: aliases.Naming, suffixes: tuple[str, ...], write: Callable[[Output], bytes]) -> Writer:
+    return Writer("stations", naming.format, suffixes, lambda r: write(r.output_for(naming, needs_stations=True)))
+
+
+def _of_model(
+    naming: aliases.Naming, suffixes: tuple[str, ...], write: Callable[[LayeredModel, Output], bytes]
+) -> Writer:
+    return Writer("model-1d", naming.format, suffixes, lambda r: write(r.model(), r.output_for(naming)))
+
+
+def _pyrocko(request: Request) -> bytes:
+    return pyrocko_stations.write(request.store.channels(), request.output_for(snuffler.NAMING, needs_stations=True))
+
+
+def _seisan(request: Request, model: LayeredModel | None) -> bytes:
+    return seisan_stations.write(model, request.output_for(nordic.NAMING, needs_stations=True))
 
 
 _XML = (".xml", ".quakeml", ".qml")
@@ -71,10 +137,26 @@ WRITERS = (
     Writer("events", "quakeml", _XML, _quakeml),
     Writer("picks", "csv", (".csv",), lambda r: pick_table.write(r.entries(with_locations=False), r.store.classes())),
     Writer("picks", "quakeml", _XML, _quakeml),
+    *_of_picks("velest", ".cnv", velest.NAMING, velest.write),
+    *_of_picks("simul", "EQKS", simul.NAMING, simul.write),
+    *_of_picks("nonlinloc", ".obs", nonlinloc.NAMING, nonlinloc.write),
+    *_of_picks("hypodd", ".pha", hypodd.NAMING, hypodd.write),
+    *_of_picks("nordic", ".nor", nordic.NAMING, nordic_output.write),
+    *_of_picks("hypo71", ".phs", hypo71.NAMING, hypo71.write),
+    *_of_picks("snuffler", ".markers", snuffler.NAMING, snuffler.write),
     Writer("residuals", "csv", (".csv",), lambda r: pick_table.write_arrivals(r.entries())),
     Writer("stations", "csv", (".csv",), lambda r: station_table.write(r.stations())),
     Writer("stations", "stationxml", (".xml",), lambda r: stationxml.write(r.stations(), r.store.channels())),
+    _of_stations(velest.NAMING, (".sta",), velest_stations.write),
+    _of_stations(simul.NAMING, ("STNS",), simul_stations.write),
+    _of_stations(nonlinloc.NAMING, (), nonlinloc_control.write_stations),
+    _of_stations(hypodd.NAMING, (), hypodd.write_stations),
+    Writer("stations", "pyrocko", (), _pyrocko),
+    Writer("stations", "seisan", ("STATION0.HYP",), lambda r: _seisan(r, r.store.reference_model())),
     Writer("model-1d", "csv", (".csv",), lambda r: model_table.write(r.model())),
+    _of_model(velest.NAMING, (".mod",), velest_model.write),
+    _of_model(nonlinloc.NAMING, (), nonlinloc_control.write_model),
+    Writer("model-1d", "seisan", ("STATION0.HYP",), lambda r: _seisan(r, r.model())),
 )
 EXPORTS = tuple(dict.fromkeys(writer.what for writer in WRITERS))
 
@@ -89,13 +171,42 @@ def export(
     if file_format:
         chosen = [writer for writer in writers if writer.format == file_format.lower()]
     else:
-        chosen = [writer for writer in writers if path.suffix.lower() in writer.suffixes]
+        chosen = [writer for writer in writers if writer.suits(path)]
     if not chosen:
-        offered = ", ".join(f"{writer.format} ({writer.suffixes[0]})" for writer in writers)
+        offered = ", ".join(f"{one.format} ({one.suffixes[0]})" if one.suffixes else one.format for one in writers)
         asked = f"as {file_format}" if file_format else f"to {path.name}"
         raise InputError(f"{what} can't be exported {asked}. Use the extension, or --format, of one of: {offered}.")
     if path.name == DATABASE_NAME:
         raise InputError(f"{path} is the name of a project's database; choose another.")
-    request = Request(store, result_id)
-    write_whole(path.expanduser(), chosen[0].write(request))
-    return request.warnings
+    path = path.expanduser()
+    request = Request(store, path.parent, result_id)
+    try:
+        content = chosen[0].write(request)
+    except Overflow as error:
+        raise InputError(f"{what} can't be exported as {chosen[0].format}: {error}.") from error
+    output = request.output
+    _save(path, content, output.labels if output else None)
+    return request.warnings + (_alias_warnings(path, output.labels.used_aliases) + output.warnings if output else [])
+
+
+def _save(path: Path, content: bytes, labels: aliases.Labels | None) -> None:
+    """The file, and its table of aliases if it needs one."""
+    table = aliases.table_path(path)
+    if table.is_dir():
+        raise InputError(f"{table} is a folder, and the table of aliases needs that name.")
+    if labels and labels.needs_table:
+        with replacing(table) as temporary:
+            temporary.write_bytes(labels.table())
+            write_whole(path, content)
+    else:
+        write_whole(path, content)
+        # A table that an earlier export left would rename the stations of this one.
+        table.unlink(missing_ok=True)
+
+
+def _alias_warnings(path: Path, used: dict[aliases.Code, str]) -> list[str]:
+    examples = listed((f"{code.station} is {alias}" for code, alias in used.items()), 3)
+    return [
+        f"Aliases stand for {counted(len(used), 'code')} that the format can't hold or tell apart ({examples}). "
+        f"Keep {aliases.table_path(path).name} beside the file, and the codes come back on import."
+    ] * bool(used)
