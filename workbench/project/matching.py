@@ -1,24 +1,31 @@
 """Which of a project's events a file is speaking of."""
 
-import re
 from bisect import bisect_left, insort
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 
 from workbench.core.events import Event
 from workbench.core.picks import Pick
+from workbench.core.stations import same_network
 from workbench.formats.sac import NO_ORIGIN_TIME
+from workbench.formats.values import is_own_name
 
 # Formats round times to a hundredth of a second, and S minus P rounds twice.
 SAME_TIME_S = 0.016
 _SAME_NAME_S = 1800.0
 _LONGEST_TRAVEL_S = 60.0
 _QUIET_BETWEEN_EVENTS_S = 10.0
-_MADE_UP_NAME = re.compile(r"\d{8}-\d{6}(~\d+)?")
+# How far two programs' solutions for one earthquake may lie apart.
+_RELOCATED_S, _RELOCATED_DEGREES = 1.0, 0.1
 
 
 def has_own_name(event: Event) -> bool:
-    return bool(event.name) and not _MADE_UP_NAME.fullmatch(event.name)
+    return is_own_name(event.name)
+
+
+def _tells_apart(name: str) -> bool:
+    """Two such names are two events, even with the same picks. Numbers are not: each program counts anew."""
+    return is_own_name(name) and not name.isdecimal()
 
 
 def same_reading(one: Pick, other: Pick) -> bool:
@@ -26,7 +33,14 @@ def same_reading(one: Pick, other: Pick) -> bool:
 
 
 def same_pick(one: Pick, other: Pick) -> bool:
-    return abs(one.time - other.time) <= SAME_TIME_S and same_reading(one, other)
+    if abs(one.time - other.time) > SAME_TIME_S or one.phase != other.phase:
+        return False
+    # hypoDD's files put the network in front of the code, and at the same instant NCPMM is PMM.
+    return same_reading(one, other) or _extends(one.station, other) or _extends(other.station, one)
+
+
+def _extends(label: str, pick: Pick) -> bool:
+    return len(pick.station) > 2 and label[2:] == pick.station and same_network(label[:2], pick.network)
 
 
 def same_place(one: Event, other: Event, degrees: float) -> bool:
@@ -73,15 +87,16 @@ class EventIndex:
         near = [event for event in near if abs(event.time - time) < _SAME_NAME_S]
         return min(near, key=lambda event: (event.name != name, abs(event.time - time)), default=None)
 
-    def _by_its_picks(self, picks: list[Pick], named: bool, least_share: float) -> Event | None:
+    def _by_its_picks(self, picks: list[Pick], named: bool) -> Event | None:
+        """The event that shares the most picks, if they are at least half of the shorter list."""
         first = min((pick.time for pick in picks), default=0.0)
-        best, best_score = None, (least_share * len(picks), -1e9)
+        best, best_score = None, (1, -1e9)
         for event in self._between(first - 3 * _LONGEST_TRAVEL_S, first + _LONGEST_TRAVEL_S) if picks else []:
-            if not (named and has_own_name(event)):
+            if not (named and _tells_apart(event.name)):
                 held = self._picks_of(event.id)
-                score = (sum(any(same_pick(pick, one) for one in held) for pick in picks), -len(held))
-                if score > best_score:
-                    best, best_score = event, score
+                shared = sum(any(same_pick(pick, one) for one in held) for pick in picks)
+                if 2 * shared >= min(len(picks), len(held)) and (shared, -len(held)) > best_score:
+                    best, best_score = event, (shared, -len(held))
         return best
 
     def for_origin(self, event: Event, picks: list[Pick]) -> Event | None:
@@ -92,11 +107,23 @@ class EventIndex:
         for held in self._between(event.time - slack_s, event.time + slack_s):
             if same_place(held, event, degrees) and (held.hypocentre or slack_s == SAME_TIME_S):
                 return held
-        if found := self._by_its_picks(picks, has_own_name(event), least_share=1):
+        if found := self._by_its_picks(picks, _tells_apart(event.name)):
+            return found
+        if found := self._located_again(event, picks):
             return found
         # An origin for picks that came without one.
         waiting = (held for held in self._between(event.time, event.time + _LONGEST_TRAVEL_S) if not picks)
         return next((held for held in waiting if self._awaits_origin(held)), None)
+
+    def _located_again(self, event: Event, picks: list[Pick]) -> Event | None:
+        """Another solution for the same earthquake, where one of the two has no picks to tell by."""
+        near = [
+            held
+            for held in self._between(event.time - _RELOCATED_S, event.time + _RELOCATED_S)
+            if held.hypocentre and event.hypocentre and same_place(held, event, _RELOCATED_DEGREES)
+            if not (_tells_apart(held.name) and _tells_apart(event.name)) and not (picks and self._picks_of(held.id))
+        ]
+        return min(near, key=lambda held: abs(held.time - event.time), default=None)
 
     def _awaits_origin(self, event: Event) -> bool:
         picks = [] if event.hypocentre or has_own_name(event) else self._picks_of(event.id)
@@ -104,11 +131,11 @@ class EventIndex:
 
     def for_picks(self, name: str, picks: list[Pick]) -> Event | None:
         first = min(pick.time for pick in picks)
-        named = bool(name) and not _MADE_UP_NAME.fullmatch(name)
-        if found := self._by_its_name(name, first) or self._by_its_picks(picks, named, least_share=0.5):
+        named = _tells_apart(name)
+        if found := self._by_its_name(name, first) or self._by_its_picks(picks, named):
             return found
         before = self._between(first - _LONGEST_TRAVEL_S, first + SAME_TIME_S)
-        if not before or (named and has_own_name(before[-1])):
+        if not before or (is_own_name(name) and has_own_name(before[-1])):
             return None
         # The last event before the picks, unless its own picks show that it is an earlier one.
         held = self._picks_of(before[-1].id)
