@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.formats import samples
 from tests.formats.test_catalogues import FOREIGN, NORDIC, NORDIC2
 from tests.helpers import parse, ring_tables, trace
 from workbench.core.errors import InputError
@@ -25,6 +26,7 @@ SAMPLES = {
     "nordic2": NORDIC2.encode(),
     "hyp": b"RESET TEST(02)=9.0\n\n  AAAA4315.66S17021.54E  60\n\n"
     b"  5.500     0.00\n  6.000     5.00\n\n10.0 1100.2200. 1.7\n",
+    **{name: text.encode() for name, text in samples.BY_FORMAT.items()},
     "quakeml": FOREIGN.encode(),
     "miniseed": waveform("MSEED"),
     "sac": waveform("SAC"),
