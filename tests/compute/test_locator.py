@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from workbench.compute.quakes.locator import Search, azimuthal_gap, locate
+from workbench.compute.quakes.locator import Search, locate
 from workbench.compute.quakes.volume import SearchVolume
 from workbench.compute.rays.layered import travel_times
-from workbench.core.frame import LocalFrame
+from workbench.core.frame import LocalFrame, azimuthal_gap
 from workbench.core.models import LayeredModel
 from workbench.core.picks import Pick
 from workbench.core.stations import Station

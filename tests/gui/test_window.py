@@ -1,5 +1,5 @@
 import threading
-from collections import Counter
+from itertools import combinations
 
 import pytest
 from PyQt6.QtCore import QMimeData, QPointF, Qt, QUrl
@@ -12,6 +12,7 @@ from tests.helpers import ring_tables, rows_of
 from workbench import InputError, Project
 from workbench.core.times import iso
 from workbench.gui import theme
+from workbench.gui.arrangements import TASKS
 from workbench.gui.keys_dialog import KeysDialog
 from workbench.gui.widgets.parameter_form import ParameterDialog
 from workbench.steps.demo import is_unfinished_demo, start_demo
@@ -118,7 +119,8 @@ def test_rejecting_and_deleting_events_can_be_undone(analyst):
 
 def test_keys_are_distinct_and_can_be_remapped(analyst, open_window, demo):
     commands = analyst.window.commands
-    assert max(Counter(key for command in commands.all.values() for key in command.keys).values()) == 1
+    for one, other in combinations(commands.all.values(), 2):
+        assert not (one.can_meet(other) and set(one.keys) & set(other.keys))
     dialog = KeysDialog(commands, analyst.window)
     dialog.tree.setCurrentItem(dialog.items["event.next"])
     QTest.keyClick(dialog.editors[0], Qt.Key.Key_X)
@@ -134,8 +136,15 @@ def test_every_command_can_be_given_with_and_without_data(open_window, demo, tmp
     asking = ("project.", "import.", "export.", "quit", "about")
     for folder in (tmp_path / "empty", demo):
         analyst = open_window(folder)
-        for name in [name for name in analyst.window.commands.all if not name.startswith(asking)]:
-            analyst.window.commands.trigger(name)
+        for name, command in analyst.window.commands.all.items():
+            if name.startswith(asking):
+                continue
+            if command.owner and not command.owner.isVisible():
+                analyst.window.docks.switch(
+                    next(task for task, one in TASKS.items() if command.owner.name in one.middle)
+                )
+                analyst.wait()
+            command.action.trigger()
             analyst.wait()
             if dialog := QApplication.activeModalWidget():
                 dialog.reject()
@@ -166,7 +175,7 @@ def test_every_plot_saves_its_picture_and_its_numbers(analyst, tmp_path, monkeyp
 
 
 @pytest.mark.parametrize(("suffix", "signature"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
-@pytest.mark.parametrize("panel", ["picker", "map"])
+@pytest.mark.parametrize("panel", ["picker", "map", "catalogue"])
 def test_figures(qapp, demo, tmp_path, panel, suffix, signature):
     with Project(demo) as project:
         project.figure(panel, path := tmp_path / f"figure.{suffix}", event="synthetic-03", size=(900, 700))

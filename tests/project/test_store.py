@@ -70,7 +70,7 @@ def test_a_new_edit_ends_what_could_be_redone(store):
 
 def test_an_edit_makes_exactly_its_dependents_stale_and_undo_makes_them_current(demo):
     with Project(demo) as project, Store(demo) as store:
-        (result,), entry = project.results(), store.entries()[2]
+        result, entry = project.results()[0], store.entries()[2]
         with store.edit("describe") as edit:
             edit.put_event(replace(entry.event, type="hybrid"))
         assert not result.stale

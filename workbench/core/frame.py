@@ -37,6 +37,12 @@ def distance_and_azimuths(
     return metres / 1000, azimuth % 360, back % 360
 
 
+def azimuthal_gap(azimuths: ArrayLike) -> float:
+    """The widest angle without a station."""
+    ordered = np.sort(azimuths)
+    return float(np.diff(ordered, append=ordered[0] + 360).max())
+
+
 @dataclass(frozen=True)
 class LocalFrame:
     """Kilometres east (x) and north (y) of a point: the azimuthal equidistant projection."""

@@ -35,7 +35,8 @@ class Parameter:
 
     @property
     def label(self) -> str:
-        words = self.name.removesuffix(f"_{self.unit.lower()}").replace("vp_vs", "vp/Vs").replace("_", " ")
+        name = self.name.removesuffix("_" + self.unit.lower().replace("°", "deg")).replace("vp_vs", "vp/Vs")
+        words = " ".join(word.upper() if word in ("p", "s", "sta", "lta", "rms") else word for word in name.split("_"))
         return words[0].upper() + words[1:]
 
     def text(self, value: Any) -> str:

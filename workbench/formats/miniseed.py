@@ -3,7 +3,7 @@
 import os
 import re
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -41,8 +41,10 @@ def read(source: Source) -> Contents:
     return Contents(spans=spans, waveform_format=FORMAT if spans else "")
 
 
-def load(path: Path, start: float, end: float, lone_channel_s: float | None) -> list[tuple[ChannelId, Piece]]:
-    """At least the samples between two instants.
+def load(
+    path: Path, start: float, end: float, lone_channel_s: float | None, channels: Collection[ChannelId]
+) -> list[tuple[ChannelId, Piece]]:
+    """At least the samples of some channels between two instants.
 
     For a file of one channel, `lone_channel_s` is how much of the window it is known to cover.
     The records are then found by bisection, and the file is read through only if that misses some.
@@ -60,6 +62,9 @@ def load(path: Path, start: float, end: float, lone_channel_s: float | None) -> 
         covered_s = sum(max(min(piece.end, end) - max(piece.start, start), 0) for _, piece in found)
         if found and covered_s > lone_channel_s - 2 / found[0][1].rate_hz:
             return found
+    # In a file of many stations, the others needn't be decoded.
+    if len(codes := {channel.station for channel in channels}) == 1 and (code := codes.pop()).isalnum():
+        window["sourceid"] = f"*_{code}_*"
     return _pieces(MS3TraceList(path, unpack_data=True, skip_not_data=True, **window), "take_np_datasamples")
 
 

@@ -2,16 +2,25 @@
 
 from typing import NamedTuple
 
+from workbench.gui.panels.availability.panel import Availability
+from workbench.gui.panels.browser.panel import Browser
+from workbench.gui.panels.catalogue.panel import CataloguePanel
 from workbench.gui.panels.events.panel import Events
 from workbench.gui.panels.jobs.panel import JobsPanel
 from workbench.gui.panels.location.panel import LocationPanel
 from workbench.gui.panels.map.panel import MapPanel
 from workbench.gui.panels.picker.panel import Picker
 from workbench.gui.panels.project.panel import ProjectPanel
+from workbench.gui.panels.residuals.panel import Residuals
+from workbench.gui.panels.wadati.panel import WadatiPanel
 from workbench.gui.widgets.panel import Panel
 
 PANELS: dict[str, type[Panel]] = {
-    panel.name: panel for panel in (Events, Picker, MapPanel, LocationPanel, ProjectPanel, JobsPanel)
+    panel.name: panel
+    for panel in (
+        *(Events, Picker, MapPanel, LocationPanel, ProjectPanel, JobsPanel),
+        *(Browser, Availability, CataloguePanel, WadatiPanel, Residuals),
+    )
 }
 
 
@@ -24,4 +33,9 @@ class Arrangement(NamedTuple):
 
 
 _SIDEBAR = {"events": 60, "project": 30, "jobs": 10}
-TASKS = {"Pick": Arrangement(_SIDEBAR, {"picker": 1}, {"map": 55, "location": 45})}
+TASKS = {
+    "Browse": Arrangement(_SIDEBAR, {"browser": 72, "availability": 28}, {}),
+    "Pick": Arrangement(_SIDEBAR, {"picker": 1}, {"map": 55, "location": 45}),
+    "Catalogue": Arrangement(_SIDEBAR, {"catalogue": 1}, {"wadati": 45, "residuals": 55}),
+}
+FIRST_TASK = "Pick"

@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QMenu, QMenuBar, QWidget
 
 from workbench.gui.application import settings
 
-MENUS = ("File", "Edit", "Event", "Pick", "Traces", "Analysis", "View", "Help")
+MENUS = ("File", "Edit", "Event", "Browse", "Pick", "Traces", "Catalogue", "Analysis", "View", "Help")
 _ARROWS = {"Left": "←", "Right": "→", "Up": "↑", "Down": "↓", "Return": "Enter"}
 
 
@@ -21,6 +21,10 @@ class Command:
     default_keys: tuple[str, ...]
     hint: str
     owner: QWidget | None
+
+    def can_meet(self, other: "Command") -> bool:
+        """Panels of different tasks may give one key different meanings."""
+        return self.owner is None or other.owner is None or self.owner is other.owner
 
     @property
     def keys(self) -> list[str]:
@@ -93,12 +97,16 @@ class Commands(QObject):
         for command in self.all.values():
             if command.owner is owner:
                 command.action.setEnabled(in_view)
+        # A menu with nothing to offer for this task is put away.
+        for title in MENUS:
+            own = [one for one in self.all.values() if one.menu.partition("/")[0] == title]
+            self._menus[title].menuAction().setVisible(any(one.owner is None or one.action.isEnabled() for one in own))
         self.hints_changed.emit()
 
     def hints(self) -> list[tuple[str, str]]:
-        """The keys that apply now, and what they do. The panel that takes the most keys comes first."""
+        """The keys that apply now, and what they do. Those of a panel come first."""
         keys: dict[str, list[str]] = {}
-        for command in sorted(self.all.values(), key=lambda one: one.menu.partition("/")[0] != "Pick"):
+        for command in sorted(self.all.values(), key=lambda one: one.owner is None):
             if command.hint and command.action.isEnabled() and command.keys:
                 keys.setdefault(command.hint, []).append(self.key_of(command.name))
         return [(" ".join(own) if len(own) < 4 else f"{own[0]}–{own[-1]}", hint) for hint, own in keys.items()]

@@ -11,7 +11,7 @@ from workbench.project.store import Store
 if TYPE_CHECKING:
     from workbench.gui.session import Session
 
-FIGURES = ("picker", "map", "location", "events")
+FIGURES = ("picker", "map", "location", "events", "browser", "availability", "catalogue", "wadati", "residuals")
 _SIZES = range(300, 8001)
 
 
@@ -53,6 +53,7 @@ def save_figure(
         panel = PANELS[panel_name](session, Commands(host))
         panel.setParent(host, Qt.WindowType.Window)
         panel.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+        panel.ensure_built()
         panel.hide_controls()
         panel.resize(*size)
         panel.show()
@@ -68,10 +69,15 @@ def save_figure(
 
 
 def wait_until_idle(session: "Session") -> None:
+    from PyQt6.QtCore import QTimer
     from PyQt6.QtWidgets import QApplication
 
     quiet_turns = 0
     while quiet_turns < 5:
         QApplication.processEvents()
-        quiet_turns = 0 if session.busy else quiet_turns + 1
+        timing = any(
+            timer.isActive() and timer.isSingleShot() and timer.interval() < 1000
+            for timer in session.parent().findChildren(QTimer)
+        )
+        quiet_turns = 0 if session.busy or timing else quiet_turns + 1
         time.sleep(0.002)

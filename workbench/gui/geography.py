@@ -6,17 +6,17 @@ import numpy as np
 
 from workbench.core.events import Hypocentre
 from workbench.core.frame import LocalFrame
-from workbench.core.stations import Station
-from workbench.gui.session import Session
+from workbench.core.stations import Station, Stations
+from workbench.project.store import Store
 
 
-def stations_in_use(session: Session) -> list[Station]:
+def stations_in_use(store: Store, stations: Stations) -> list[Station]:
     """Those with records or picks: a station file often lists a whole country."""
-    codes = session.store.database.rows(
+    codes = store.database.rows(
         "SELECT DISTINCT network, station FROM spans UNION SELECT DISTINCT network, station FROM picks"
     )
-    found = {station.id: station for network, code in codes if (station := session.stations.find(code, network))}
-    return list(found.values()) or list(session.stations)
+    found = {station.id: station for network, code in codes if (station := stations.find(code, network))}
+    return list(found.values()) or list(stations)
 
 
 def frame_for(stations: Sequence[Station], hypocentres: Sequence[Hypocentre]) -> LocalFrame:

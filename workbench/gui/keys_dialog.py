@@ -70,7 +70,11 @@ class KeysDialog(QDialog):
         name = self._chosen()
         keys = [key for key in dict.fromkeys(editor.keySequence().toString() for editor in self.editors) if key]
         for other in self._commands.all.values():
-            if other.name != name and (taken := set(keys) & set(other.keys)):
+            if (
+                other.name != name
+                and other.can_meet(self._commands.all[name])
+                and (taken := set(keys) & set(other.keys))
+            ):
                 self._commands.remap(other.name, [key for key in other.keys if key not in taken])
                 self._note.setText(f"{taken.pop()} was taken from: {other.action.iconText()}.")
         self._commands.remap(name, keys)

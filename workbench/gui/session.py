@@ -1,8 +1,7 @@
 """What the panels share: the project, the selection, the workers, and word of what has changed."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import asdict
 from typing import TypeVar
 
 from PyQt6.QtCore import QObject, QTimer, pyqtSignal
@@ -34,6 +33,12 @@ class Session(QObject):
     # The selected event's picks, location or predictions are new. Also follows `event_selected`.
     event_updated = pyqtSignal()
     station_selected = pyqtSignal()
+    # The catalogue's filters have changed `shown_events`.
+    narrowed = pyqtSignal()
+    picker_wanted = pyqtSignal()
+    # Between the views of continuous records: go to an instant; this window is in view.
+    time_wanted = pyqtSignal(float)
+    browsed = pyqtSignal(float, float)
     told = pyqtSignal(str)
     warned = pyqtSignal(str)
 
@@ -45,6 +50,7 @@ class Session(QObject):
         self.current: CurrentEvent | None = None
         self.station: StationKey | None = None
         self.pick_id = 0
+        self.shown_events: set[int] | None = None
         self.jobs = Jobs(self)
         self.jobs.ended.connect(self._job_ended)
         self._helpers: list[Helper] = []
@@ -113,6 +119,22 @@ class Session(QObject):
         if (station, pick_id) != (self.station, self.pick_id):
             self.station, self.pick_id = station, pick_id
             self.station_selected.emit()
+
+    def open_in_picker(self, event_id: int, pick_id: int = 0) -> None:
+        if not self.store.event(event_id):
+            self.tell("That event has been deleted.")
+            return
+        self.select_event(event_id)
+        self.picker_wanted.emit()
+        for pick in self.current.picks if self.current else ():
+            if pick.id == pick_id:
+                self.select_station(StationKey(pick.network, pick.station), pick_id)
+
+    def narrow(self, event_ids: set[int] | None) -> None:
+        """None shows all."""
+        if event_ids != self.shown_events:
+            self.shown_events = event_ids
+            self.narrowed.emit()
 
     # Changes
 
@@ -193,10 +215,11 @@ class Session(QObject):
         return build(step, self.store.preference(f"parameters/{step.name}") or {})
 
     def set_parameters(self, step: Step) -> None:
-        self.store.prefer(f"parameters/{step.name}", asdict(step))
+        step.remember(self.store)
 
-    def run(self, step: Step) -> Job:
+    def run(self, step: Step, then: Callable[[], None] = lambda: None) -> Job:
         def report(result: StoredResult) -> None:
+            then()
             self.tell(result.summary["headline"])
             if result.summary["warnings"]:
                 self.warn("\n".join([result.summary["headline"], *result.summary["warnings"]]))
@@ -210,9 +233,10 @@ class Session(QObject):
         if job.state == "failed":
             self.warn(job.stage)
 
-    def relocate(self) -> None:
-        if self.current:
-            self._to_relocate[self.event_id] = False
+    def relocate(self, event_id: int = 0) -> None:
+        """By default the selected event."""
+        if event_id or self.current:
+            self._to_relocate[event_id or self.event_id] = False
             self._consult()
             self.event_updated.emit()
 
@@ -246,7 +270,7 @@ class Session(QObject):
 
     def _refresh_locations(self, event_ids: list[int]) -> None:
         """Like `refresh`, for what the locator just wrote, whose predictions are known already."""
-        self._revisions["locations"] = self.store.locations.revision()
+        self._revisions |= self.store.results.revisions(["locations"])
         if self.current and (fresh := CurrentEvent.read(self.store, self.event_id, self.stations)):
             fresh.predictions, self.current = self.current.predictions, fresh
         for event_id in event_ids:

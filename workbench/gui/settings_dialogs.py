@@ -1,7 +1,6 @@
 """The dialogs of the steps and of the project's own settings."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 from PyQt6.QtWidgets import QWidget
 
@@ -14,10 +13,7 @@ from workbench.steps.step import Step
 
 def open_step_dialog(parent: QWidget, session: Session, step: type[Step]) -> ParameterDialog:
     """`Keep` stores the parameters without running: the picker relocates with those of `locate`."""
-    values: Any = session.parameters(step)
-    # A run on a few events should not quietly narrow the next.
-    values = replace(values, events=None) if hasattr(values, "events") else values
-    form = ParameterForm(values, choices={"model": [model.name for model in session.store.models()]})
+    form = ParameterForm(session.parameters(step), choices={"model": [model.name for model in session.store.models()]})
     dialog = ParameterDialog(parent, step.name.capitalize(), form, {"Run": session.run, "Keep": session.set_parameters})
     dialog.open()
     return dialog

@@ -10,6 +10,7 @@ import numpy as np
 from PyQt6.QtCore import QObject, pyqtSignal
 
 from workbench.core.arrays import Samples
+from workbench.core.bands import Band
 from workbench.core.errors import InputError
 from workbench.core.sensors import Sensor
 from workbench.core.waveforms import Piece, cut, join
@@ -18,6 +19,11 @@ from workbench.gui.workers import explain
 from workbench.project.archive import Archive, Recording
 from workbench.steps.seismograms import Recipe
 
+# The filters on offer: their corners, by name.
+FILTERS: dict[str, tuple[float | None, float | None]] = {
+    str(Band(*corners)).capitalize().replace("hz", "Hz"): corners
+    for corners in ((None, None), (1, None), (1, 10), (2, 20), (5, 25), (10, 30), (0.5, 5), (0.1, 2))
+}
 BLOCK_S = 300.0
 STRIDE = 32
 _BUDGET_BYTES = 160e6

@@ -14,7 +14,7 @@ from PyQt6.QtWidgets import QFileDialog, QMainWindow, QMenuBar, QMessageBox
 
 from workbench.core.version import VERSION
 from workbench.gui import application, theme
-from workbench.gui.arrangements import TASKS
+from workbench.gui.arrangements import FIRST_TASK, TASKS
 from workbench.gui.commands import Commands
 from workbench.gui.docks import Docks
 from workbench.gui.exporter import Exporter
@@ -63,6 +63,7 @@ class Window(QMainWindow):
         commands.separate("Analysis")
         self.docks = Docks(self, session, commands)
         menus.setCornerWidget(self.docks.switcher)
+        session.picker_wanted.connect(self._show_picker)
         self._add_window_commands()
         commands.hints_changed.connect(lambda: self.status.show_hints(commands.hints()))
         session.changed.connect(lambda topics: self._describe_history() if topics != {"locations"} else None)
@@ -81,7 +82,7 @@ class Window(QMainWindow):
         window.show()
         window.activateWindow()
         task = store.preference("task")
-        window.docks.switch(task if task in TASKS else next(iter(TASKS)))
+        window.docks.switch(task if task in TASKS else FIRST_TASK)
         application.remember_project(store.folder)
         if is_unfinished_demo(store):
             window.session.jobs.start("Synthetic demo", partial(finish_demo, store))
@@ -114,6 +115,11 @@ class Window(QMainWindow):
         commands.add("View", "notices.dismiss", "Dismiss the notice", self.notices.dismiss, ["Shift+Esc"])
         commands.add("Help", "help.keys", "All commands and keys…", lambda: commands.trigger("keys"), ["?"])
         commands.add("Help", "about", "About", self._about)
+
+    def _show_picker(self) -> None:
+        if not self.docks.panels["picker"].isVisible():
+            self.docks.switch("Pick")
+            self.docks.docks["picker"].show()
 
     def createPopupMenu(self) -> None:
         """Qt's own menu would offer to hide the notices for good."""

@@ -37,6 +37,12 @@ class Extract:
     def channels(self) -> frozenset[ChannelId]:
         return frozenset(channel for file in self.files for channel in file.channels)
 
+    def only(self, channels: Collection[ChannelId]) -> "Extract":
+        files = (file for file in self.files if not file.channels.isdisjoint(channels))
+        return Extract(
+            self.start, self.end, tuple(file._replace(channels=file.channels.intersection(channels)) for file in files)
+        )
+
     def parts(self) -> list["Extract"]:
         """The smallest extracts that split neither a station nor a file."""
         groups: list[tuple[set[str], list[_FilePart]]] = []
@@ -67,7 +73,7 @@ class Extract:
             raise InputError(f"{file.path} is no longer there. If it was moved, import it from its new place.")
         try:
             if file.format == miniseed.FORMAT:
-                return miniseed.load(file.path, self.start, self.end, file.lone_channel_s)
+                return miniseed.load(file.path, self.start, self.end, file.lone_channel_s, file.channels)
             return obspy_waveforms.load(file.path, file.format)
         except Exception as error:  # the file may have been damaged in any way since it was indexed
             raise InputError(f"{file.path} can't be read: {error}") from error
@@ -146,6 +152,17 @@ class Archive:
     def channels(self) -> list[ChannelId]:
         rows = self._database.rows("SELECT DISTINCT network, station, location, channel FROM spans")
         return sorted(ChannelId(*row) for row in rows)
+
+    def coverage(self) -> dict[ChannelId, list[tuple[float, float]]]:
+        """The stretches without gaps of each channel, whichever files they are in."""
+        stretches: dict[ChannelId, list[tuple[float, float]]] = defaultdict(list)
+        for channel, start, end, rate_hz in self.spans(-1e12, 1e12):
+            own = stretches[channel]
+            if own and start <= own[-1][1] + 0.5 / rate_hz:
+                own[-1] = (own[-1][0], max(own[-1][1], end))
+            else:
+                own.append((start, end))
+        return dict(sorted(stretches.items()))
 
     def file_extents(self) -> list[tuple[float, float]]:
         statement = 'SELECT min(start), max("end") FROM spans GROUP BY file_id ORDER BY 1'

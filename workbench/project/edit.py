@@ -23,6 +23,8 @@ TOPICS = {
     "model": "1-D model",
     "classes": "class limits",
     "sensors": "choice of sensors",
+    "selection": "selection of events",
+    "locations": "locations",
 }
 
 

@@ -82,6 +82,3 @@ class Locations:
             if self._is_stale(event_id, picks_revision, inputs) and (held := self.get(event_id)) and not held.stale:
                 return
             self._database.put("locations", {**row, "provenance": provenance.to_json()})
-
-    def revision(self) -> int:
-        return self._database.value("SELECT max(id) FROM locations") or 0

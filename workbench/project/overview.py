@@ -95,6 +95,7 @@ def status(store: Store) -> dict[str, Any]:
         "events": len(summaries),
         "picks": store.count("picks"),
         "located_events": sum(one.located for one in summaries),
+        "selected_events": len(set(store.setting("selection") or ()) & {one.event.id for one in summaries}),
         "stale_locations": sum(one.stale for one in summaries),
         "waveform_files": store.count("files"),
         "waveform_channels": len(store.archive.channels()),

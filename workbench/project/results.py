@@ -66,7 +66,9 @@ class Results:
         return StoredResult(row["id"], provenance, json.loads(row["summary"]), self._folder / Path(row["file"]).name)
 
     def revisions(self, topics: Iterable[str]) -> dict[str, int]:
-        return {topic: self._history.revision(topic) for topic in topics}
+        """Locations are outside the history, and count up with each that is stored."""
+        latest_location = self._database.value("SELECT max(id) FROM locations") or 0
+        return {topic: latest_location if topic == "locations" else self._history.revision(topic) for topic in topics}
 
     def changed_inputs(self, provenance: Provenance) -> list[str]:
         """What has changed since; a result is stale unless this is empty."""
@@ -74,16 +76,18 @@ class Results:
         return [TOPICS.get(topic, topic) for topic, then in provenance.inputs.items() if now[topic] != then]
 
     @contextmanager
-    def adding(self, provenance: Provenance, summary: dict[str, Any], data: "xarray.Dataset") -> Iterator[int]:
-        """Yields the new id inside the transaction that records it. The file is whole before any row names it."""
+    def saved(self, provenance: Provenance, data: "xarray.Dataset") -> Iterator[Path]:
+        """The file is whole before any row names it, and is removed again if the block fails."""
         self._folder.mkdir(exist_ok=True)
         path = self._folder / f"{provenance.step}-{secrets.token_hex(4)}.nc"
         with replacing(path) as temporary:
             netcdf.save(data.assign_attrs(provenance=provenance.to_json()), temporary)
         try:
-            with self._database.transaction():
-                row = {"provenance": provenance.to_json(), "summary": json.dumps(summary), "file": path.name}
-                yield self._database.put("results", row)
+            yield path
         except BaseException:
             path.unlink()
             raise
+
+    def add(self, provenance: Provenance, summary: dict[str, Any], path: Path) -> StoredResult:
+        row = {"provenance": provenance.to_json(), "summary": json.dumps(summary), "file": path.name}
+        return self.get(self._database.put("results", row))

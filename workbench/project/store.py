@@ -73,7 +73,7 @@ class Store:
         """A number for each part of the project, which differs whenever that part does."""
         with self.snapshot():
             results = self.database.value("SELECT max(id) FROM results") or 0
-            return {**self.results.revisions(TOPICS), "locations": self.locations.revision(), "results": results}
+            return {**self.results.revisions(TOPICS), "results": results}
 
     def count(self, table: str) -> int:
         return self.database.value(f"SELECT count(*) FROM {table}")

@@ -19,6 +19,7 @@ from workbench.project.merging import Merger
 from workbench.project.store import Store, is_project
 from workbench.steps.locate import Locate
 from workbench.steps.step import run_step
+from workbench.steps.wadati import Wadati
 from workbench.steps.work import Work
 
 _ORDINARY = {"HHZ": (0.0, -90.0), "HHN": (0.0, 0.0), "HHE": (90.0, 0.0)}
@@ -60,7 +61,8 @@ def finish_demo(store: Store, progress: Progress) -> None:
     _write_truth(store.folder / "truth", volcano)
     store.history.forget()
     picked = tuple(event.name for event in store.events() if store.picks(event.id))
-    run_step(store, Locate(events=picked), Work(progress))
+    for step in (Locate(events=picked), Wadati()):
+        run_step(store, step, Work(progress))
     store.prefer("demo", {"seed": volcano.seed, "finished": True})
 
 

@@ -21,6 +21,7 @@ from workbench.project.edit import picks_topic
 from workbench.project.locations import Solution
 from workbench.project.overview import unplaced_warning
 from workbench.project.store import Store
+from workbench.steps.choices import chosen_events
 from workbench.steps.step import Outcome, Step
 from workbench.steps.work import Work
 
@@ -55,11 +56,12 @@ class Locate(Step):
         None, "Derive Vs from Vp by this ratio. Default: the model's own Vs, or 1.73.", limits=(1.1, 10)
     )
     station_corrections: bool = parameter(True, "Add the stations' corrections to the predicted times.")
+    automatic_picks: bool = parameter(True, "Use suggestions where there is no manual pick.")
     class_errors_s: tuple[float, ...] | None = parameter(
         None, "Errors for classes 0 to 3, in place of each pick's own uncertainty.", unit="s", limits=(1e-6, 100)
     )
     model_error_s: float = parameter(0.05, "The error of a predicted time.", unit="s", limits=(0, 100))
-    least_picks: int = parameter(4, "Don't locate events with fewer usable picks.", limits=(4, 1000))
+    min_picks: int = parameter(4, "Don't locate events with fewer usable picks.", limits=(4, 1000))
     centre_latitude: float | None = parameter(
         None, "The middle of the search volume. Default: that of the picked stations.", unit="°", limits=(-90, 90)
     )
@@ -92,8 +94,7 @@ class Locate(Step):
 
     def run(self, store: Store, work: Work) -> Outcome:
         stations, classes, model = store.stations(), store.classes(), self.velocity_model(store)
-        events = [store.event_named(name) for name in dict.fromkeys(self.events or ())]
-        events = events or [event for event in store.events() if event.state != "rejected"]
+        events = chosen_events(store, self.events)
         revisions = [store.history.revision(picks_topic(event.id)) for event in events]
         picks = [store.picks(event.id) for event in events]
         if not any(picks):
@@ -120,6 +121,11 @@ class Locate(Step):
             task = _Task(step, store.picks(event_id), store.stations(), store.classes(), step.velocity_model(store))
         store.locations.put(Solution(event_id, revision, task.solve()), provenance)
 
+    def solve(
+        self, picks: list[Pick], stations: Stations, classes: PickClasses, model: LayeredModel
+    ) -> Location | Unlocated:
+        return _Task(self, picks, stations, classes, model).solve()
+
     def velocity_model(self, store: Store) -> LayeredModel:
         model = store.model_named(self.model) if self.model else store.reference_model()
         if self.vp or model is None:
@@ -130,7 +136,8 @@ class Locate(Step):
         """The one pick of each phase at each station that counts."""
         chosen: dict[tuple[Station, str], Pick] = {}
         for pick in sorted(picks, key=precedence):
-            if pick.weight_class != UNUSED and (station := stations.find(pick.station, pick.network)):
+            usable = pick.weight_class != UNUSED and (self.automatic_picks or not pick.automatic)
+            if usable and (station := stations.find(pick.station, pick.network)):
                 chosen.setdefault((self.as_used(station), pick.phase), pick)
         return sorted(((pick, station) for (station, _), pick in chosen.items()), key=lambda one: one[0].time)
 
@@ -162,11 +169,11 @@ class _Task:
         step = self.step
         readings = step.readings(self.picks, self.stations)
         station_count = len({station for _, station in readings})
-        if len(readings) < step.least_picks or station_count < _LEAST_STATIONS:
+        if len(readings) < step.min_picks or station_count < _LEAST_STATIONS:
             unplaced = listed(p.station for p in self.picks if not self.stations.find(p.station, p.network))
             return Unlocated(
                 f"Too few picks: {len(readings)} usable at {counted(station_count, 'station')}, where at least "
-                f"{step.least_picks} at {_LEAST_STATIONS} are needed."
+                f"{step.min_picks} at {_LEAST_STATIONS} are needed."
                 + (f" No coordinates for {unplaced}." if unplaced else "")
             )
         volume = self._volume(readings)

@@ -32,6 +32,11 @@ class Component(NamedTuple):
     weights: tuple[float, ...]
 
     @property
+    def main_channel(self) -> ChannelId:
+        """The one that weighs most, for which a pick on this component is named."""
+        return max(zip(map(abs, self.weights), self.channels, strict=True))[1]
+
+    @property
     def name(self) -> str:
         """Such as HHR."""
         return self.channels[0].channel[:-1] + self.letter

@@ -1,9 +1,10 @@
 """What a step is, and running one so that its result is stored with its provenance."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from workbench.project.edit import Edit
 from workbench.project.locations import Solution
 from workbench.project.results import Provenance, StoredResult
 from workbench.project.store import Store
@@ -17,7 +18,9 @@ if TYPE_CHECKING:
 class Outcome:
     summary: dict[str, Any]  # plain JSON values, with a `headline` for people
     data: "xarray.Dataset"
-    solutions: Sequence[Solution] = field(default_factory=tuple)
+    solutions: Sequence[Solution] = ()
+    # For a step that edits the project: one undoable edit, made with the result. It may add to the summary.
+    change: Callable[[Edit], dict[str, Any]] | None = None
 
 
 @dataclass(frozen=True)
@@ -34,15 +37,23 @@ class Step:
         """Take it before reading the inputs: an edit in between then errs towards stale."""
         return Provenance(self.name, asdict(self), store.results.revisions(self.inputs))
 
+    def remember(self, store: Store) -> None:
+        """The window goes on with the parameters that were last used, though not on the same few events."""
+        store.prefer(
+            f"parameters/{self.name}", {name: value for name, value in asdict(self).items() if name != "events"}
+        )
+
 
 def run_step(store: Store, step: Step, work: Work) -> StoredResult:
     provenance = step.provenance(store)
     outcome = step.run(store, work)
     work.progress.report("Storing the result")
-    summary = {**outcome.summary, "warnings": work.warnings}
-    with store.results.adding(provenance, summary, outcome.data) as result_id:
+    with store.results.saved(provenance, outcome.data) as path, store.database.transaction():
+        summary = {"headline": "", **outcome.summary, "warnings": work.warnings}
+        if outcome.change:
+            with store.edit(step.name.capitalize()) as edit:
+                summary |= outcome.change(edit)
         for solution in outcome.solutions:
             store.locations.put(solution, provenance)
-        # The window goes on with the parameters that were last used.
-        store.prefer(f"parameters/{step.name}", provenance.parameters)
-    return store.results.get(result_id)
+        step.remember(store)
+        return store.results.add(provenance, summary, path)

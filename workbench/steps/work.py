@@ -2,8 +2,9 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sized
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from itertools import count, islice
 from typing import TypeVar
 
 from workbench.core.progress import Progress
@@ -22,25 +23,37 @@ class Work:
         self.workers = workers or usable_cores()
         self.warnings: list[str] = []
 
-    def map(self, stage: str, function: Callable[[Task], Answer], tasks: Sequence[Task]) -> Iterator[Answer]:
+    def warn(self, messages: Iterable[str]) -> None:
+        """For problems that tasks meet over and over: each is said once, and only the first twenty."""
+        self.warnings += [one for one in dict.fromkeys(messages) if one not in self.warnings][
+            : max(20 - len(self.warnings), 0)
+        ]
+
+    def map(
+        self, stage: str, function: Callable[[Task], Answer], tasks: Iterable[Task], total: int | None = None
+    ) -> Iterator[Answer]:
         """Answers in the order of the tasks, so that nothing depends on the number of workers.
 
-        Only a few tasks run ahead of the consumer, which bounds memory. Tasks and answers must be
+        Only a few tasks run ahead of the consumer, which bounds memory; with a `total`, they can come
+        from a generator. Tasks and answers must be
         plain values, and `function` must not touch the project.
         """
         from threadpoolctl import threadpool_limits
 
         pool = ThreadPoolExecutor(self.workers, thread_name_prefix="step")
         running: deque[Future[Answer]] = deque()
+        total, waiting = len(tasks) if isinstance(tasks, Sized) else total or 0, iter(tasks)
         try:
             with threadpool_limits(limits=1):
-                for done in range(len(tasks)):
-                    self.progress.report(stage, done, len(tasks))
-                    ahead = tasks[done + len(running) : done + 4 * self.workers]
-                    running.extend(pool.submit(function, task) for task in ahead)
+                for done in count():
+                    self.progress.report(stage, done, total)
+                    running.extend(
+                        pool.submit(function, task) for task in islice(waiting, 4 * self.workers - len(running))
+                    )
+                    if not running:
+                        return
                     while not wait([running[0]], timeout=0.1).done:
                         self.progress.check()
                     yield running.popleft().result()
-            self.progress.report(stage, len(tasks), len(tasks))
         finally:
             pool.shutdown(wait=False, cancel_futures=True)

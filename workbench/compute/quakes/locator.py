@@ -12,7 +12,7 @@ from workbench.compute.rays.layered import travel_times
 from workbench.compute.rays.tables import shared_tables
 from workbench.core.arrays import Floats
 from workbench.core.events import Hypocentre
-from workbench.core.frame import distance_and_azimuths
+from workbench.core.frame import azimuthal_gap, distance_and_azimuths
 from workbench.core.locations import Arrival, Location, Quality, confidence_ellipse, semi_axes_km
 from workbench.core.models import LayeredModel
 from workbench.core.picks import PHASES, Pick
@@ -64,12 +64,6 @@ def locate(search: Search) -> Location:
         scatter_km.astype(np.float32),
         f"The solution lies on the {faces} edge of the search volume." if faces else "",
     )
-
-
-def azimuthal_gap(azimuths: Sequence[float]) -> float:
-    """The widest angle without a station."""
-    ordered = np.sort(azimuths)
-    return float(np.diff(ordered, append=ordered[0] + 360).max())
 
 
 def _pose(search: Search, start: float) -> Problem:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
+from numpy.typing import ArrayLike
 from PyQt6.QtCore import QPointF, QRectF, pyqtSignal
 
 from workbench.core.arrays import Floats
@@ -15,10 +16,10 @@ from workbench.core.models import Topography
 from workbench.core.stations import Station
 from workbench.gui import theme
 from workbench.gui.widgets.labels import latitude_text, longitude_text
-from workbench.gui.widgets.plots import Dots, Plots, brush, pen
+from workbench.gui.widgets.plots import Dots, Plots, brush, nearest, pen
 
 _MOST_NAMES = 100
-_CLICK_PIXELS = 9
+_FARTHEST_KM = 1000
 _LOW_GROUND, _HIGH_GROUND = (205, 220, 195), (225, 200, 175)
 EAST, NORTH, DOWN = range(3)
 
@@ -29,8 +30,9 @@ class View(NamedTuple):
     plot: Any
     axes: list[int]
     ground: Any
-    events: Any
     stations: Any
+    greyed: Any
+    events: Any
     cloud: Any
     ellipse: Any
     star: Any
@@ -39,6 +41,7 @@ class View(NamedTuple):
 class HypocentreMap(Plots):
     station_clicked = pyqtSignal(object)
     event_clicked = pyqtSignal(int)
+    event_opened = pyqtSignal(int)
     pointed_at = pyqtSignal(str)
 
     def __init__(self, both_sections: bool = False) -> None:
@@ -79,8 +82,9 @@ class HypocentreMap(Plots):
         plot.disableAutoRange()
         layers = (
             pg.PlotCurveItem(),
+            pg.ScatterPlotItem(symbol="t1"),
+            Dots(4),
             Dots(5),
-            pg.ScatterPlotItem(symbol="t1", size=10),
             Dots(2),
             pg.PlotCurveItem(),
             pg.ScatterPlotItem(symbol="star", size=14),
@@ -89,7 +93,7 @@ class HypocentreMap(Plots):
             plot.addItem(layer, ignoreBounds=True)
         return View(plot, axes, *layers)
 
-    def to_km(self, places: Sequence[Sequence[float]]) -> Floats:
+    def to_km(self, places: ArrayLike) -> Floats:
         """From rows of latitude, longitude and depth."""
         latitudes, longitudes, depths_km = np.reshape(places, (-1, 3)).T
         return np.column_stack([*self.frame.to_local(latitudes, longitudes), depths_km])
@@ -156,16 +160,19 @@ class HypocentreMap(Plots):
         if kinds == self._marks:
             return
         self._marks = kinds
-        sizes = [14 if kind == "selected" else 10 for kind in kinds]
+        sizes = [14 if kind == "selected" else 10 if len(kinds) <= 30 else 7 for kind in kinds]
         for view in self.views:
             view.stations.setData(
                 pos=self.stations_km[:, view.axes], brush=[fills[k] for k in kinds], size=sizes, pen=pen("text")
             )
 
-    def show_events(self, event_ids: Sequence[int], hypocentres: Sequence[Hypocentre]) -> None:
-        self.event_ids, self.events_km = list(event_ids), self.to_km([one[1:] for one in hypocentres])
+    def show_events(self, event_ids: Sequence[int], places_km: Floats, greyed_km: Floats | None = None) -> None:
+        """Greyed events are only there to be seen."""
+        self.event_ids, self.events_km = list(event_ids), places_km
         for view in self.views:
-            view.events.show_points(self.events_km[:, view.axes], theme.colour("event", 0.7))
+            view.events.show_points(places_km[:, view.axes], theme.colour("event", 0.7))
+            if greyed_km is not None:
+                view.greyed.show_points(greyed_km[:, view.axes], theme.colour("faint", 0.3))
 
     def show_location(self, hypocentre: Hypocentre | None, location: Location | None) -> None:
         """The most likely point, the scatter cloud, and the 68 % ellipse about the expectation."""
@@ -195,26 +202,31 @@ class HypocentreMap(Plots):
             for view in self.views[2:]:
                 view.plot.setXRange(*ranges[DOWN], padding=0)
 
+    def look_at_network(self, also_km: Floats) -> None:
+        """At the stations and the bulk of the events, leaving out what is far away."""
+        bulk_km = self.events_km
+        if len(bulk_km) > 10:
+            away_km = np.linalg.norm(bulk_km - np.median(bulk_km, axis=0), axis=1)
+            bulk_km = bulk_km[away_km <= 3 * np.percentile(away_km, 80)]
+        points_km = np.vstack([self.stations_km, bulk_km, also_km])
+        near = np.hypot(*points_km[:, :2].T) < _FARTHEST_KM
+        self.look_at(points_km[near] if near.any() else points_km)
+
     def is_in_view(self, point_km: Floats) -> bool:
         return all(view.plot.viewRect().contains(QPointF(*point_km[view.axes])) for view in self.views)
 
-    def _view_at(self, scene_point: QPointF) -> View | None:
-        return next((view for view in self.views if view.plot.vb.sceneBoundingRect().contains(scene_point)), None)
-
     def _clicked(self, click: Any) -> None:
-        if view := self._view_at(click.scenePos()):
-            at = view.plot.vb.mapSceneToView(click.scenePos())
-            places_km = np.vstack([self.stations_km, self.events_km])[:, view.axes]
-            pixels = np.hypot(*((places_km - [at.x(), at.y()]) / view.plot.vb.viewPixelSize()).T)
-            if len(pixels) and pixels.min() <= _CLICK_PIXELS:
-                nearest = int(pixels.argmin())
-                if nearest < len(self.stations):
-                    self.station_clicked.emit(self.stations[nearest])
-                else:
-                    self.event_clicked.emit(self.event_ids[nearest - len(self.stations)])
+        for view in self.views:
+            place = nearest(view.plot, click.scenePos(), np.vstack([self.stations_km, self.events_km])[:, view.axes])
+            if place is not None and place < len(self.stations):
+                self.station_clicked.emit(self.stations[place])
+            elif place is not None:
+                (self.event_opened if click.double() else self.event_clicked).emit(
+                    self.event_ids[place - len(self.stations)]
+                )
 
     def _pointed(self, scene_point: QPointF) -> None:
-        if self._view_at(scene_point) is self.plan:
+        if self.plan.plot.vb.sceneBoundingRect().contains(scene_point):
             at = self.plan.plot.vb.mapSceneToView(scene_point)
             latitude, longitude = self.frame.to_geographic(at.x(), at.y())
             self.pointed_at.emit(f"{latitude_text(float(latitude))}  {longitude_text(float(longitude))}")

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import ClassVar, NamedTuple
 
 from PyQt6.QtCore import QEvent, Qt
+from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QPushButton, QStackedLayout, QVBoxLayout, QWidget
 
 from workbench.gui.commands import Commands
@@ -21,7 +22,11 @@ class Plot(NamedTuple):
 
 
 class Panel(QWidget):
-    """Subclasses fill `body`, a vertical layout, and call `show_need` while they have nothing to show."""
+    """Subclasses fill `body`, a vertical layout, and call `show_need` while they have nothing to show.
+
+    One that fills it in `build` and shows the project in `reload` costs nothing until it is first seen,
+    and does no work while it is hidden.
+    """
 
     name: ClassVar[str]
     title: ClassVar[str]
@@ -47,6 +52,31 @@ class Panel(QWidget):
         self._pages = QStackedLayout(self)
         self._pages.addWidget(content)
         self._pages.addWidget(self._empty)
+        self.is_built, self._is_behind = False, True
+
+    def build(self) -> None:
+        """Make the widgets."""
+
+    def reload(self) -> None:
+        """Show the project as it is now."""
+
+    def follow(self, *topics: str) -> None:
+        self.session.changed.connect(lambda changed: self.reload_when_seen() if changed & set(topics) else None)
+
+    def reload_when_seen(self) -> None:
+        self._is_behind = not (self.is_built and self.isVisible())
+        if not self._is_behind:
+            self.reload()
+
+    def ensure_built(self) -> None:
+        if not self.is_built:
+            self.build()
+            self.is_built = True
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.ensure_built()
+        if self._is_behind:
+            self.reload_when_seen()
 
     def show_need(self, text: str = "", command: str = "") -> None:
         """Say what is lacking, with a button for the command that supplies it. No text: show the content."""
@@ -64,6 +94,7 @@ class Panel(QWidget):
 
     def restyle(self) -> None:
         """Take up a new theme."""
+        self.reload_when_seen()
 
     def hide_controls(self) -> None:
         """For a figure, which should have the whole area."""

@@ -52,7 +52,7 @@ class ParameterForm(QWidget):
             box = QCheckBox()
             box.clicked.connect(self.edited)
             return box
-        if declared.choices or offered is not None:
+        if (declared.choices and not declared.many) or offered is not None:
             choice = QComboBox()
             if declared.default is None:
                 choice.addItem(_AUTOMATIC, "")
@@ -61,7 +61,7 @@ class ParameterForm(QWidget):
             choice.activated.connect(self.edited)
             return choice
         line = QLineEdit()
-        line.setPlaceholderText(declared.text(declared.default) or _AUTOMATIC)
+        line.setPlaceholderText(declared.text(declared.default) or _AUTOMATIC * ("Default:" in declared.help))
         line.textEdited.connect(self.edited)
         return line
 

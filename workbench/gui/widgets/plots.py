@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import QEvent, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF, QTransform
@@ -10,6 +11,8 @@ from workbench.core.arrays import Floats
 from workbench.gui import theme
 
 pg.setConfigOptions(antialias=True, imageAxisOrder="row-major")
+
+_CLICK_PIXELS = 9
 
 
 class Plots(pg.GraphicsLayoutWidget):
@@ -31,6 +34,9 @@ class Plots(pg.GraphicsLayoutWidget):
             plot.setLabel(side, title or None)
             self.adopt(plot.getAxis(side))
         return plot
+
+    def add_time_plot(self, row: int, column: int, left: str) -> Any:
+        return self.add_plot(row, column, "Time (UTC)", left, axisItems={"bottom": pg.DateAxisItem(utcOffset=0)})
 
     def add_colour_bar(self, row: int, column: int, title: str, colour_map: str) -> Any:
         bar = pg.ColorBarItem(colorMap=colour_map, interactive=False, width=10, colorMapMenu=False)
@@ -56,6 +62,15 @@ class Plots(pg.GraphicsLayoutWidget):
         for axis in self._axes:
             axis.setPen(theme.colour("line"))
             axis.setTextPen(theme.colour("faint"))
+
+
+def nearest(plot: Any, scene_point: Any, points: Floats) -> int | None:
+    """Which of the points a click in the plot was on, if any."""
+    if not len(points) or not plot.vb.sceneBoundingRect().contains(scene_point):
+        return None
+    at = plot.vb.mapSceneToView(scene_point)
+    pixels = np.hypot(*((points - [at.x(), at.y()]) / plot.vb.viewPixelSize()).T)
+    return int(pixels.argmin()) if pixels.min() <= _CLICK_PIXELS else None
 
 
 def pen(key: str, width: float = 1.0, opacity: float = 1.0, dashed: bool = False) -> Any:

@@ -295,6 +295,32 @@ class TraceStack(QWidget):
     def paint_gutter(self, painter: QPainter) -> None:
         """Labels, left of the lanes."""
 
+    def paint_names(
+        self,
+        painter: QPainter,
+        names: list[tuple[str, str]],
+        middles: list[float] | None = None,
+        chosen: int | None = None,
+    ) -> None:
+        """A name and a note for each lane, or at other heights. Of too many, some are left out, but not the chosen."""
+        height = self._plot_height / max(len(names), 1)
+        if height < self.fontMetrics().height():
+            font = painter.font()
+            font.setPointSizeF(max(font.pointSizeF() * 0.8, 6))
+            painter.setFont(font)
+        metrics = painter.fontMetrics()
+        every = math.ceil(0.8 * metrics.height() / height)
+        for place in range((chosen or 0) % every, len(names), every):
+            (name, note), middle = names[place], middles[place] if middles else (place + 0.5) * height
+            y, note_x = round(middle + metrics.capHeight() / 2), self.gutter - 4 - metrics.horizontalAdvance(note)
+            painter.setPen(theme.colour("accent" if place == chosen else "text"))
+            painter.drawText(
+                4, y, metrics.elidedText(name, Qt.TextElideMode.ElideLeft, note_x - 6) if name[4:] else name
+            )
+            painter.setPen(theme.colour("faint"))
+            painter.drawText(note_x, y, note)
+        painter.setFont(self.font())
+
     def paint_over(self, painter: QPainter) -> None:
         """Marks on the lanes."""
 

@@ -85,6 +85,8 @@ class Events(Panel):
         self.body.addWidget(self.counts)
         self._add_commands()
         session.changed.connect(self._project_changed)
+        session.narrowed.connect(self._reload)
+        self.table.doubleClicked.connect(lambda: session.open_in_picker(session.event_id))
         session.event_selected.connect(lambda: self.table.mark(session.event_id))
         self._reload()
 
@@ -95,12 +97,13 @@ class Events(Panel):
         self.commands.separate("Event")
         add(
             "event.reviewed",
-            "Mark as reviewed and go on",
+            "Accept as reviewed and go on",
             lambda: self._judge("reviewed"),
             ["Return", "Enter"],
-            hint="reviewed",
+            hint="accept",
         )
         add("event.rejected", "Reject and go on", lambda: self._judge("rejected"), ["X"], hint="reject")
+        add("event.all", "List all events", lambda: self.session.narrow(None))
         add("event.unjudged", "Mark as new", lambda: self._change("Mark as new", state="new"))
         for kind in ("", *TYPES):
             setter = partial(self._change, "Set the type", type=kind)
@@ -122,19 +125,25 @@ class Events(Panel):
                 self._count()
 
     def _reload(self) -> None:
-        self.table.set_rows(event_summaries(self.session.store))
+        rows, shown = event_summaries(self.session.store), self.session.shown_events
+        self._total = len(rows)
+        self.table.set_rows([row for row in rows if shown is None or row.event.id in shown])
         self.table.mark(self.session.event_id)
         self._count()
-        if self.table.rows:
+        if rows:
             self.show_need()
         elif self.session.store.count("files"):
-            self.show_need("No events yet. Pick an arrival to start one, or import a catalogue.", "event.from_records")
+            self.show_need(
+                "No events yet. Pick an arrival to start one, import a catalogue, or run Analysis > Detect.",
+                "event.from_records",
+            )
         else:
             self.show_need("No events yet. Import a catalogue, picks or waveforms.", "import.files")
 
     def _count(self) -> None:
         new = sum(row.event.state == "new" for row in self.table.rows)
-        self.counts.setText(f"{counted(len(self.table.rows), 'event')}, {new:,} to review")
+        narrowed = "" if self.session.shown_events is None else f" of {self._total:,} (filtered)"
+        self.counts.setText(f"{counted(len(self.table.rows), 'event')}{narrowed}, {new:,} to review")
 
     def step(self, step: int) -> None:
         place = self.table.place_of(self.session.event_id)
@@ -163,7 +172,7 @@ class Events(Panel):
 
     def _delete(self) -> None:
         if current := self.session.current:
-            self.step(1 if self.table.rows[-1].event.id != current.event.id else -1)
+            self.step(1 if self.table.place_of(current.event.id) != len(self.table.rows) - 1 else -1)
             with self.session.edit(f"Delete {current.event.name}", current.event.id) as edit:
                 edit.delete_event(current.event.id)
             self.session.tell(f"Deleted {current.event.name}. Undo brings it back.")

@@ -13,7 +13,6 @@ from workbench.gui.session import Session
 from workbench.gui.widgets.hypocentre_map import HypocentreMap
 from workbench.gui.widgets.panel import Numbers, Panel, Plot
 from workbench.project.overview import event_summaries
-from workbench.steps.predictions import FARTHEST_KM
 
 
 class MapPanel(Panel):
@@ -33,6 +32,7 @@ class MapPanel(Panel):
         )
         self.map.station_clicked.connect(lambda one: session.select_station(StationKey(one.network, one.code)))
         self.map.event_clicked.connect(session.select_event)
+        self.map.event_opened.connect(session.open_in_picker)
         self.map.pointed_at.connect(session.tell)
         for view in self.map.views:
             view.plot.vb.sigRangeChangedManually.connect(self._moved_by_hand)
@@ -58,7 +58,7 @@ class MapPanel(Panel):
             for row in event_summaries(session.store)
             if row.hypocentre and row.event.state != "rejected"
         }
-        stations = stations_in_use(session)
+        stations = stations_in_use(session.store, session.stations)
         self.map.set_frame(frame_for(stations, list(self._hypocentres.values())))
         self.map.show_stations(stations)
         self.map.show_topography(self._topography)
@@ -77,7 +77,7 @@ class MapPanel(Panel):
 
     def _show_other_events(self) -> None:
         others = {one: place for one, place in self._hypocentres.items() if one != self.session.event_id}
-        self.map.show_events(list(others), list(others.values()))
+        self.map.show_events(list(others), self.map.to_km([place[1:] for place in others.values()]))
 
     def _show_event(self) -> None:
         current = self.session.current
@@ -109,11 +109,7 @@ class MapPanel(Panel):
             reach_km = 3 * np.sqrt(np.diag(current.location.covariance_km2))
             self.map.look_at(np.vstack([star_km - reach_km, star_km + reach_km]), least_km=0.1)
             return
-        events_km = self.map.events_km
-        bulk_km = np.percentile(events_km, [2, 98], axis=0) if len(events_km) else events_km
-        points_km = np.vstack([self.map.stations_km, bulk_km, star_km])
-        near = np.hypot(*points_km[:, :2].T) < FARTHEST_KM
-        self.map.look_at(points_km[near] if near.any() else points_km)
+        self.map.look_at_network(star_km)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if self._follows_network:

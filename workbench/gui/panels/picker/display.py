@@ -5,13 +5,10 @@ from typing import Any, Self
 
 from workbench.core.bands import Band
 from workbench.core.parameters import parameter
+from workbench.gui.traces import FILTERS
 from workbench.gui.widgets.trace_stack import SCALINGS
 from workbench.steps.seismograms import FRAMES
 
-FILTERS: dict[str, tuple[float | None, float | None]] = {
-    str(Band(*corners)).capitalize().replace("hz", "Hz"): corners
-    for corners in ((None, None), (1, None), (1, 10), (2, 20), (5, 25), (10, 30), (0.5, 5), (0.1, 2))
-}
 CUSTOM = "Custom"
 
 # Each setting that has a fixed set of values: its title, and the text of each value.

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from workbench.compute.quakes.onsets import Motion, snap
 from workbench.core.events import Event
 from workbench.core.picks import UNUSED, Pick
 from workbench.core.times import clock
+from workbench.core.waveforms import Piece
 from workbench.gui.panels.picker.rows import Row
 from workbench.gui.session import Session
 
@@ -36,8 +38,7 @@ class PickEditor:
         if row.recipe:
             components = row.recipe.components
             place = min(int(phase == "S") if component is None else component, len(components) - 1)
-            # A rotated component is named for the channel that weighs most in it.
-            channel = max(zip(map(abs, components[place].weights), components[place].channels, strict=True))[1]
+            channel = components[place].main_channel
             pick = replace(pick, network=channel.network, location=channel.location, channel=channel.channel)
         return replace(pick, time=round(time, 6), automatic=False)
 
@@ -94,6 +95,22 @@ class PickEditor:
             return self._session.classes.with_range(pick, lower_s, upper_s)
 
         self.change(row, "Set the uncertainty of", changed)
+
+    def snap(self, row: Row | None, components: list[list[Piece]], reach_s: float) -> None:
+        """To the onset in the traces as they are shown, with the uncertainty that they give."""
+        pick = self.selected
+        motion = pick and Motion.of(components, pick.time - 2 * reach_s - 1, pick.time + 2 * reach_s + 1)
+        if row and pick and motion and (onset := snap(motion, pick.phase, pick.time, reach_s)):
+            moved = replace(pick, time=round(onset.time, 6))
+            self.store(row, self._session.classes.with_range(moved, onset.uncertainty_s, onset.uncertainty_s), "Snap")
+        else:
+            self._session.tell("There is no onset near the pick." if pick else "This station has no pick yet.")
+
+    def accept_suggestions(self) -> None:
+        if current := self._session.current:
+            with self._session.edit("Accept the suggestions", current.event.id) as edit:
+                for pick in current.picks:
+                    edit.put_pick(replace(pick, automatic=False))
 
     def delete(self) -> None:
         if pick := self.selected:

@@ -1,7 +1,7 @@
 """The picker: a record section above a large view of one station."""
 
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QHBoxLayout, QSplitter, QVBoxLayout, QWidget
@@ -22,6 +22,7 @@ from workbench.gui.session import Session
 from workbench.gui.traces import BLOCK_S, Traces
 from workbench.gui.widgets.labels import plain_label
 from workbench.gui.widgets.panel import Panel, Plot
+from workbench.steps.autopick import Autopick
 from workbench.steps.seismograms import Metadata
 
 # Stations that recorded in this window about the origin belong to the event.
@@ -239,6 +240,8 @@ class Picker(Panel):
                 self.session.pick_id = pick.id if pick else 0
         elif row and previous is None:
             self._show_rows()
+        if self.session.pick_id and (pick := self.editor.selected) and not self.view.start < pick.time < self.view.end:
+            self.navigator.go_to(pick.time)
         self.view.update()
 
     # Following the views and controls
@@ -297,6 +300,22 @@ class Picker(Panel):
             # Under the mouse on the wrong kind of component, the pick goes to the usual one.
             component = lane if lane is not None and (lane == 0) == (phase == "P") else None
             self.editor.store(row, self.editor.draft(row, phase, time, component))
+
+    def snap(self) -> None:
+        """Reaches further the wider the view is, as rough picks then are."""
+        view, pick = self.view, self.editor.selected
+        recipe, reach_s = view.row.recipe if view.row else None, min(max(view.span_s / 12, 0.2), 2.0)
+        places = range(len(recipe.components)) if recipe else ()
+        components = [
+            self.traces.pieces(recipe, place, pick.time - 6, pick.time + 6) for place in places if recipe and pick
+        ]
+        self.editor.snap(view.row, components, reach_s)
+
+    def suggest(self) -> None:
+        if current := self.session.current:
+            self._awaits_predictions = not current.picks
+            step = replace(self.session.parameters(Autopick), events=(current.event.name,))
+            self.session.run(step, then=lambda: self.session.relocate(current.event.id))
 
     def new_event(self) -> None:
         _, time = self.section.hovered or (None, self.view.cursor_time)

@@ -1,10 +1,9 @@
 """The record section: every station, one above the other."""
 
-import math
 from collections.abc import Iterator
 from functools import partial
 
-from PyQt6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, pyqtSignal
+from PyQt6.QtCore import QEvent, QLineF, QPointF, QRectF, pyqtSignal
 from PyQt6.QtGui import QMouseEvent, QPainter
 
 from workbench.gui import theme
@@ -53,26 +52,14 @@ class Section(TraceStack):
         return next((row for row, first, count in self._rows if lane is not None and lane < first + count), None)
 
     def paint_gutter(self, painter: QPainter) -> None:
-        current, height = self._session.current, self.plot.height() / max(len(self._rows), 1)
-        if height < self.fontMetrics().height():
-            font = painter.font()
-            font.setPointSizeF(max(font.pointSizeF() * 0.8, 6))
-            painter.setFont(font)
-        metrics = painter.fontMetrics()
-        every, baseline = math.ceil(0.8 * metrics.height() / height), metrics.capHeight() / 2
-        room = self.gutter - 10 - metrics.horizontalAdvance("99.9 km")
-        chosen = next((at for at, (row, _, _) in enumerate(self._rows) if row.station == self._session.station), 0)
-        for place, (row, area, _) in enumerate(self._areas()):
-            # Where not all names fit, the chosen station's is among those that do.
-            if (place - chosen) % every == 0:
-                y, code = round(area.center().y() + baseline), row.station.code
-                painter.setPen(theme.colour("accent" if place == chosen else "text"))
-                painter.drawText(4, y, metrics.elidedText(code, Qt.TextElideMode.ElideLeft, room) if code[4:] else code)
-                if current and (bearing := current.bearing(row.station)):
-                    distance = f"{bearing.distance_km:.{int(bearing.distance_km < 100)}f} km"
-                    painter.setPen(theme.colour("faint"))
-                    painter.drawText(self.gutter - 4 - metrics.horizontalAdvance(distance), y, distance)
-        painter.setFont(self.font())
+        current, names = self._session.current, []
+        for row, _, _ in self._rows:
+            bearing = current.bearing(row.station) if current else None
+            names.append(
+                (row.station.code, f"{bearing.distance_km:.{int(bearing.distance_km < 100)}f} km" if bearing else "")
+            )
+        chosen = next((at for at, (row, _, _) in enumerate(self._rows) if row.station == self._session.station), None)
+        self.paint_names(painter, names, [area.center().y() for _, area, _ in self._areas()], chosen)
 
     def paint_over(self, painter: QPainter) -> None:
         current, marks = self._session.current, Marks(self._session.classes)
@@ -98,7 +85,11 @@ class Section(TraceStack):
                     if roomy:
                         painter.setPen(theme.colour(colour_of(pick)))
                         label = QRectF(to_x(pick.time) - 103, top, 100, bottom - top)
-                        painter.drawText(label, Align.AlignRight | Align.AlignTop, f"{pick.phase}{pick.weight_class}")
+                        painter.drawText(
+                            label,
+                            Align.AlignRight | Align.AlignTop,
+                            f"{pick.phase}{pick.weight_class}" + "?" * pick.automatic,
+                        )
             if self.hovered and self.hovered[0] is row:
                 painter.setPen(theme.colour("text", 0.6))
                 painter.drawLine(QLineF(to_x(self.hovered[1]), top, to_x(self.hovered[1]), bottom))

@@ -4,8 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from PyQt6.QtCore import QPoint, Qt
-from PyQt6.QtGui import QShowEvent
+from PyQt6.QtCore import QPoint, Qt, QTimer
 from PyQt6.QtWidgets import QMenu, QTreeWidget, QTreeWidgetItem
 
 from workbench.core.parameters import build
@@ -39,17 +38,11 @@ class ProjectPanel(Panel):
         self.tree.itemDoubleClicked.connect(lambda item: (offer := item.data(0, _ACTION)) and offer[1]())
         self.body.addWidget(self.tree)
         self._helper = session.new_helper()
-        session.changed.connect(self._ask)
+        self._soon = QTimer(self, singleShot=True, interval=300, timeout=self.reload_when_seen)
+        session.changed.connect(lambda: self._soon.start())
 
-    def showEvent(self, event: QShowEvent) -> None:
-        self._ask()
-
-    def restyle(self) -> None:
-        self._ask()
-
-    def _ask(self) -> None:
-        if self.isVisible():
-            self._helper.ask(partial(status, self.session.store), self._show)
+    def reload(self) -> None:
+        self._helper.ask(partial(status, self.session.store), self._show)
 
     def _add(
         self,
@@ -83,6 +76,8 @@ class ProjectPanel(Panel):
             data, f"{counted(state['events'], 'event')}, {state['located_events']:,} located{stale}", stale=bool(stale)
         )
         self._add(data, counted(state["picks"], "pick"))
+        if state["selected_events"]:
+            self._add(data, f"{counted(state['selected_events'], 'event')} in the saved selection")
         models = self._add(self.tree, "1-D models" if state["models_1d"] else "No 1-D model: homogeneous")
         for name in state["models_1d"]:
             reference = name == state["reference_model"]

@@ -1,0 +1,1 @@
+"""Continuous records, and the tuning of the detector on them."""

@@ -1,0 +1,1 @@
+"""All events in space and time, with filters."""

@@ -1,0 +1,1 @@
+"""The catalogue's residuals, by station and by distance."""

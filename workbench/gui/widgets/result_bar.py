@@ -1,0 +1,37 @@
+"""A result's headline, whether it is stale, and the button that brings it up to date."""
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QHBoxLayout, QPushButton, QWidget
+
+from workbench.gui.session import Session
+from workbench.gui.widgets.labels import plain_label
+from workbench.project.results import StoredResult
+from workbench.steps.step import Step
+
+
+class ResultBar(QWidget):
+    def __init__(self, session: Session, step: type[Step]) -> None:
+        super().__init__()
+        self._session = session
+        self._step = step
+        self._offers_update = True
+        self.label, self.button = plain_label(), QPushButton("Update")
+        self.button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.button.clicked.connect(lambda: session.run(session.parameters(step)))
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(6, 2, 6, 2)
+        layout.addWidget(self.label, 1)
+        layout.addWidget(self.button)
+
+    def show_latest(self) -> StoredResult | None:
+        results = self._session.store.results
+        result = results.latest(self._step.name)
+        changed = results.changed_inputs(result.provenance) if result else []
+        stale = f" Stale: the {' and '.join(changed)} changed." if changed else ""
+        self.label.setText(result.summary["headline"] + stale if result else "")
+        self.button.setVisible(bool(changed) and self._offers_update)
+        return result
+
+    def hide_button(self) -> None:
+        self._offers_update = False
+        self.button.hide()
