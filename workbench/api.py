@@ -3,7 +3,7 @@
 import hashlib
 import io
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -150,9 +150,17 @@ class Project:
         """Oldest first."""
         return [Result(self._store, stored) for stored in self._store.results.all()]
 
-    def export(self, what: str, path: PathLike, *, format: str | None = None, result: int | None = None) -> list[str]:
+    def export(
+        self,
+        what: str,
+        path: PathLike,
+        *,
+        format: str | None = None,
+        result: int | None = None,
+        selection: bool = False,
+    ) -> list[str]:
         """Write a file, in the format of its extension unless one is named. Returns warnings."""
-        return exporting.export(self._store, what, Path(path), format, result)
+        return exporting.export(self._store, what, Path(path), format, result, selection)
 
     def figure(
         self,
@@ -182,15 +190,21 @@ class Project:
     def inventory(self) -> "obspy.Inventory":
         return stationxml.parse(stationxml.write(self._store.stations(), self._store.channels()))
 
-    def waveforms(self, start: Any, end: Any, *, channels: str = "*") -> "obspy.Stream":
+    def waveforms(self, start: Any, end: Any, *, channels: str | Sequence[str] = "*") -> "obspy.Stream":
         """Counts as 32-bit floats between two times, given as anything that `UTCDateTime` takes.
 
-        `channels` is a pattern such as `*.DYJN.*.HH?`.
+        `channels` are patterns for whole codes, as in `*.DYJN.*.HH?`, or for the channel code alone.
         """
         from obspy import UTCDateTime
 
         archive, window = self._store.archive, (UTCDateTime(start).timestamp, UTCDateTime(end).timestamp)
-        wanted = {span.channel for span in archive.spans(*window) if fnmatchcase(str(span.channel), channels)}
+        if window[1] <= window[0]:
+            raise InputError("The end must be later than the start.")
+        patterns = [channels] if isinstance(channels, str) else channels
+        found = {span.channel for span in archive.spans(*window)}
+        wanted = {
+            one for one in found if any(fnmatchcase(name, p) for p in patterns for name in (str(one), one.channel))
+        }
         recording = archive.extract(*window, wanted).read()
         return obspy_waveforms.to_stream((one, piece) for one, pieces in recording.items() for piece in pieces)
 

@@ -140,6 +140,9 @@ def test_the_user_can_name_the_columns():
         ("station,phase,time\nA,P,2021-02-30T00:00:00", "line 2.*not a date"),
         ("top,vp,vs\n0,3,4", "Vs < Vp"),
         ("station,lat,lon\n", "no rows"),
+        ("station,phase,time (JST)\nA,P,2020-01-13 09:00:01.5", "time zone"),
+        ("depth,vp,vs\n0,3000,1700\n200,4000,2300", "--depth-unit m"),
+        ("top,vp,vs\n#DIV/0!,3,2\n1,4,2", "line 2.*not a number"),
     ],
 )
 def test_a_bad_cell_is_named_with_its_line(content, message):
@@ -148,7 +151,7 @@ def test_a_bad_cell_is_named_with_its_line(content, message):
 
 
 def test_picks_keep_their_names_and_amplitudes_are_not_arrivals():
-    rows = ["A,Pg,0.05,", "A,s,,2", "A,IAML,,", "B,Pn,,", "B,PmP,,0", "XX.C..HHZ,Sg,0,"]
+    rows = ["A,Pg,0.05,", "A,s,,2", "A,IAML,,", "B,Pn,,", "B,PmP,,0", "XX.C..HHZ,Sg,0,", "D,IPU1,,"]
     picks = parse("sta,phase,error,class,time\n" + "\n".join(f"{row},2021-01-01T00:00:00" for row in rows)).loose_picks
     assert [(p.station, p.phase, p.name, p.weight_class, p.measured_s) for p in picks] == [
         ("A", "P", "Pg", 1, 0.05),
@@ -156,6 +159,7 @@ def test_picks_keep_their_names_and_amplitudes_are_not_arrivals():
         ("B", "P", "Pn", 0, None),
         ("B", "P", "PmP", 4, None),
         ("C", "S", "Sg", 0, None),
+        ("D", "P", "P", 1, None),
     ]
 
 

@@ -149,6 +149,23 @@ def test_a_whole_event_from_the_keyboard(analyst, demo):
     assert analyst.session.store.event(event.id).state == "reviewed" and analyst.session.event_id != event.id
 
 
+def test_a_pick_on_the_next_earthquake_starts_an_event_and_spares_this_one(analyst):
+    first = analyst.session.current
+    analyst.press(*["PgDown"] * 6)
+    time = analyst.picker.view.cursor_time
+    analyst.press("P")
+    assert [pick.time for pick in analyst.picks] == [pytest.approx(time, abs=1e-5)]
+    assert analyst.session.store.picks(first.event.id) == first.picks
+
+
+def test_a_new_event_keeps_the_cursor_and_undo_gives_back_the_very_location(analyst):
+    first, station, time = analyst.session.current, analyst.session.station, analyst.picker.view.cursor_time
+    analyst.press("3", "Ctrl+Z")
+    assert analyst.session.current.location.figures == first.location.figures
+    analyst.press("Ctrl+N", "P")
+    assert [(pick.station, pick.time) for pick in analyst.picks] == [(station.code, pytest.approx(time, abs=1e-5))]
+
+
 def test_the_first_pick_on_bare_records_makes_the_event(open_window, quakes, tmp_path):
     with Project(tmp_path / "p") as project:
         project.import_(quakes / "coso/waveforms.mseed")

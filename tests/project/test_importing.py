@@ -74,6 +74,18 @@ def test_the_same_name_in_another_year_is_another_event(store, write):
     assert [(entry.event.name, len(entry.picks)) for entry in store.entries()] == [("one", 12), ("one~2", 12)]
 
 
+def test_one_name_for_two_earthquakes_gives_two_events(store, write):
+    path = write("p.csv", PICKS + "\n" + ring_tables(time=T0 + 600)[1].partition("\n")[2])
+    assert "several events" in import_paths(store, [path]).warnings[0]
+    import_paths(store, [path])
+    assert [len(entry.picks) for entry in store.entries()] == [12, 12]
+
+
+def test_an_export_never_replaces_a_waveform_file(demo):
+    with Store(demo) as store, pytest.raises(InputError, match="waveform files"):
+        export(store, "events", next((demo / "waveforms").iterdir()), "csv")
+
+
 def test_picks_at_unknown_stations_are_kept_and_counted(store, write):
     report = import_paths(store, [write("s.csv", STATIONS.rpartition("\n")[0]), write("p.csv", PICKS)])
     assert store.count("picks") == 12 and "2 picks at stations without coordinates (S5)" in report.warnings[-1]

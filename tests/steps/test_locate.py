@@ -83,6 +83,16 @@ def test_too_few_picks_and_the_edge_are_said_plainly(project, write):
     assert summary["warnings"][1].startswith("few: Too few picks: 3 usable at 2 stations")
 
 
+def test_picks_that_cannot_fit_and_a_misplaced_station_are_named(project, write):
+    stations, picks = ring_tables()
+    project.import_(
+        write("s.csv", stations), write("p.csv", picks.replace("S3,S,2021-06-01T12:00:0", "S3,S,2021-06-01T12:00:2"))
+    )
+    assert "S3 S is off by" in project.run("locate").summary["warnings"][0]
+    project.import_(write("zero.csv", "station,lat,lon,elev\nS2,0,0,0"), replace=True)
+    assert "coordinates of S2" in project.run("locate").summary["warnings"][0]
+
+
 def test_unused_and_repeated_picks_do_not_count(project, write):
     stations, picks = ring_tables()
     extra = "\none,S0,P,2021-06-01T12:00:09,0\none,S1,S,2021-06-01T12:00:00.1,4"

@@ -78,6 +78,8 @@ def _parser() -> argparse.ArgumentParser:
     export.add_argument("--format", help="Default: from the file's extension.")
     export.add_argument("--result", type=int, metavar="ID", help="A result that `status` lists. Default: the latest.")
 
+    export.add_argument("--selection", action="store_true", help="Only the events of the saved selection.")
+
     figure = verb("figure", "Draw a panel into a picture, without a display.")
     figure.add_argument("panel", metavar="PANEL", help="picker, map and the other panels")
     figure.add_argument("file", type=Path, metavar="FILE", help="PNG, JPEG, SVG or PDF")

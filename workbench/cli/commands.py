@@ -95,7 +95,11 @@ def _run(arguments: Namespace) -> None:
 
 def _export(arguments: Namespace) -> None:
     with Store(arguments.project) as store:
-        _warn(exporting.export(store, arguments.what, arguments.file, arguments.format, arguments.result))
+        _warn(
+            exporting.export(
+                store, arguments.what, arguments.file, arguments.format, arguments.result, arguments.selection
+            )
+        )
 
 
 def _figure(arguments: Namespace) -> None:

@@ -47,6 +47,6 @@ class Band:
         else:
             return self, ""
         return allowed, (
-            f"The filter {self} reaches the Nyquist frequency of channels at {rate_hz:.4g} Hz, "
+            f"The filter {self} reaches {nyquist_hz:.4g} Hz, the Nyquist frequency of some channels, "
             f"so those are {'filtered ' * bool(allowed)}{allowed}."
         )

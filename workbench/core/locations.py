@@ -13,6 +13,8 @@ from workbench.core.picks import Pick
 # Chi-square values that enclose 68.3 % of a Gaussian in two and in three dimensions.
 _ELLIPSE_SCALE = 2.30
 _ELLIPSOID_SCALE = 3.53
+# The words by which a warning says that the volume was too small.
+EDGE = "edge of the search volume"
 
 
 class Arrival(NamedTuple):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from workbench.core.errors import InputError
-from workbench.core.stations import same_network
+from workbench.core.stations import same_code, same_network
 
 PHASES = ("P", "S")
 UNUSED = 4
@@ -41,7 +41,7 @@ class Pick:
         return None if self.lower_s is None or self.upper_s is None else (self.lower_s + self.upper_s) / 2
 
     def is_at(self, station: str, network: str = "") -> bool:
-        return self.station.upper() == station.upper() and same_network(self.network, network)
+        return same_code(self.station, station) and same_network(self.network, network)
 
 
 @dataclass(frozen=True)

@@ -74,6 +74,11 @@ def same_network(one: str, other: str) -> bool:
     return not one or not other or one == other
 
 
+def same_code(one: str, other: str) -> bool:
+    """A code typed in lower case is the one in capitals, but CADb is not CADB: networks use that difference."""
+    return one == other or (one.upper() == other.upper() and (one.islower() or other.islower()))
+
+
 class Stations:
     """A project's stations, found by code the way pick files name them."""
 
@@ -91,16 +96,17 @@ class Stations:
         return len(self._all)
 
     def find(self, code: str, network: str = "") -> Station | None:
-        """The station that is meant, or None if there is none or if two networks share the code.
-
-        Case matters only where it tells stations apart.
-        """
+        """The station that is meant, or None if there is none or if two networks share the code."""
         if (code, network) not in self._found:
             self._found[code, network] = self._search(code, network)
         return self._found[code, network]
 
     def _search(self, code: str, network: str) -> Station | None:
-        found = [one for one in self._by_code.get(code.upper(), ()) if same_network(one.network, network)]
+        found = [
+            one
+            for one in self._by_code.get(code.upper(), ())
+            if same_network(one.network, network) and same_code(one.code, code)
+        ]
         if len(found) > 1:
             found = [one for one in found if one.code == code] or found
             found = [one for one in found if one.network == network] or found

@@ -43,13 +43,18 @@ def read(table: Table) -> Contents:
     if vs is None and "vp_vs" in table:
         ratios = table.required("vp_vs", table.numbers("vp_vs"))
         vs = [round(speed / ratio, 6) if ratio else math.inf for speed, ratio in zip(vp, ratios, strict=True)]
+    # Crustal velocities at mantle depths.
+    unit_unknown = not table.unit(meaning) and not source.options.depth_unit
+    if unit_unknown and any(depth > 80 and speed < 7 for depth, speed in zip(depths_km, vp, strict=True)):
+        question = f"are the depths, which reach {max(depths_km):g}, in metres?"
+        raise source.question(question, "depth_unit", {"m": "metres", "km": "kilometres"})
     rows = np.column_stack([depths_km, vp, vp if vs is None else vs])
     rows = rows[::-1] if depths_km[0] > depths_km[-1] else rows
 
     # A depth given twice is a step between two points.
     stepped = meaning == "depth" and len(set(depths_km)) < len(depths_km)
     if source.options.model_depths == "points" or (stepped and not source.options.model_depths):
-        rows = np.array(_layers_between(rows.tolist()))
+        rows = np.array(layers_between(rows.tolist()))
     elif meaning == "depth" and not source.options.model_depths:
         source.warn("depths were read as layer tops; --model-depths points reads gradients between them")
     top_km, vp, shear = rows.T.tolist()
@@ -62,7 +67,7 @@ def _speeds(table: Table, meaning: str) -> list[float]:
     return [speed / 1000 for speed in speeds] if in_metres else speeds
 
 
-def _layers_between(points: list[list[float]]) -> list[list[float]]:
+def layers_between(points: list[list[float]]) -> list[list[float]]:
     layers = []
     for upper, lower in pairwise(np.array(points)):
         change = abs(lower[1] - upper[1]) / max(upper[1], 0.1)

@@ -9,7 +9,7 @@ from workbench.core.picks import PHASES
 from workbench.core.stations import Station
 from workbench.formats.contents import Contents
 from workbench.formats.lines import encoded, numbered, opening
-from workbench.formats.model_table import _layers_between
+from workbench.formats.model_table import layers_between
 from workbench.formats.nonlinloc import NAMING as NAMING
 from workbench.formats.nonlinloc import label_of, split_label
 from workbench.formats.output import Output
@@ -99,7 +99,7 @@ def _model(source: Source, layers: list[list[float]]) -> LayeredModel:
                 [depth_km, vp + vp_gradient * (depth_km - top_km), vs + vs_gradient * (depth_km - top_km)]
                 for depth_km in (top_km, bottom_km)
             ]
-        rows = _layers_between([*points, rows[-1]])
+        rows = layers_between([*points, rows[-1]])
     tops_km, vps, vss = zip(*rows, strict=True)
     return make_model(source, tops_km, vps, vss if max(vss) > 0 else None)
 

@@ -54,7 +54,7 @@ def read(source: Source) -> Contents:
         raise Unrecognised(f"{source.path}: a Python pickle is never opened, because it can run code.")
     if source.path.suffix.lower() in _PROSE:
         raise Unrecognised(f"{source.path}: a document or program, not data.")
-    readers = [obspy_waveforms.read]
+    readers = [obspy_waveforms.read] if source.is_file else []
     if is_spreadsheet(source):
         readers = [any_table.read_with_header, any_table.read_without_header]
     elif source.first_lines:
@@ -63,5 +63,9 @@ def read(source: Source) -> Contents:
         if (contents := reader(source)) is not None:
             return aliases.restore(source, contents, None)
     kind = f" as {source.options.kind}" if source.options.kind else ""
-    hint = " If it is a table, --columns names its columns." if len(readers) > 1 else ""
+    hint = (
+        " If it is a table, --columns names its columns."
+        if any_table.read_with_header in readers and source.is_file
+        else ""
+    )
     raise Unrecognised(f"{source.path}: the content is not recognised{kind}.{hint}")

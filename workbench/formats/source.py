@@ -79,9 +79,13 @@ class Source:
             raise self.error("a zero byte shows that the text is damaged", text.count("\n", 0, text.index("\0")) + 1)
         return _lines(text)
 
+    @property
+    def is_file(self) -> bool:
+        return self._content is None
+
     @cached_property
     def is_compressed(self) -> bool:
-        if self._content is not None:
+        if not self.is_file:
             return False
         with self.path.open("rb") as file:
             return file.read(2) == b"\x1f\x8b"

@@ -13,6 +13,8 @@ from workbench.core.times import instant
 from workbench.formats.source import Source
 
 _FIRST_ARRIVAL = re.compile(r"([PS])([GNB*1]|DIFF?)?|(P)KI?K?P(DF|AB|BC)?", re.IGNORECASE)
+# With its onset, and perhaps first motion and class: eS, IPU0.
+_REMARK = re.compile(r"([IEie])([PS][gnb]?)([UDC+\-]?) ?([0-4]?)")
 _LATER_ARRIVAL = re.compile(r"[PpSs][A-Za-z0-9']*")
 _NOT_AN_ARRIVAL = re.compile(r"I?[AV]M.*|I?A|END|CODA|BAZ.*|SPEC.*", re.IGNORECASE)
 _POLARITIES = {
@@ -78,6 +80,9 @@ def make_pick(
         raise ValueError("the time of the pick is out of range")
     if weight_class is not None and not 0 <= weight_class <= 9:
         raise ValueError(f"the class {weight_class} is not one of 0 to 4")
+    if remark := _REMARK.fullmatch(phase_name):
+        onset, phase_name, polarity = onset or remark[1], remark[2], polarity or remark[3]
+        weight_class = int(remark[4]) if remark[4] and weight_class is None else weight_class
     if first := _FIRST_ARRIVAL.fullmatch(phase_name):
         phase = (first[1] or first[3]).upper()
     elif _NOT_AN_ARRIVAL.fullmatch(phase_name):

@@ -4,7 +4,7 @@ import importlib.util
 import sys
 from pathlib import Path
 
-from PyQt6.QtCore import QLocale, QSettings
+from PyQt6.QtCore import QLocale, QSettings, qInstallMessageHandler
 from PyQt6.QtGui import QFont, QFontDatabase, QIcon
 from PyQt6.QtWidgets import QApplication
 
@@ -28,11 +28,18 @@ def start(offscreen: bool = False) -> QApplication:
     app.setApplicationName("Volcano Workbench")
     app.setWindowIcon(QIcon(str(theme.RESOURCES / "icons" / "workbench.svg")))
     app.setStyle("Fusion")
+    qInstallMessageHandler(_pass_on)
     # Numbers are typed and shown with a point, as in every file and on the command line.
     QLocale.setDefault(QLocale.c())
     _ensure_a_font(app)
     theme.apply(settings().value("theme", "light"))
     return app
+
+
+def _pass_on(kind: object, context: object, message: str) -> None:
+    """Qt's messages, but for the off-screen plug-in's remarks on what it can't do to windows."""
+    if not message.startswith("This plugin does not support"):
+        print(message, file=sys.stderr)
 
 
 def tune_for_a_window() -> None:

@@ -32,6 +32,9 @@ class Exporter:
         for what in EXPORTS:
             text = what.replace("model-1d", "1-D model")
             commands.add("File/Export", f"export.{what}", f"{text[0].upper()}{text[1:]}…", partial(self._export, what))
+        commands.add(
+            "File/Export", "export.selection", "Picks of the saved selection…", partial(self._export, "picks", True)
+        )
         for title, save in (("Save a picture of", self._save_picture), ("Save the numbers of", self._save_numbers)):
             menu = commands.menu(f"File/{title}")
             menu.aboutToShow.connect(partial(self._list_plots, menu, save))
@@ -57,7 +60,7 @@ class Exporter:
         typed = [title for title, suffix in formats.items() if suffix and suffix in (path.suffix.lower(), path.name)]
         return path, chosen if chosen in typed or not typed else typed[0]
 
-    def _export(self, what: str) -> None:
+    def _export(self, what: str, selection: bool = False) -> None:
         session = self._session
         formats = {one.format: "".join(one.suffixes[:1]) for one in WRITERS if one.what == what}
         if choice := self._ask_for_file(what, formats):
@@ -67,7 +70,7 @@ class Exporter:
                 if warnings:
                     session.warn("\n".join(warnings))
 
-            session.jobs.start("Export", lambda _: export(session.store, what, *choice), report)
+            session.jobs.start("Export", lambda _: export(session.store, what, *choice, selection=selection), report)
 
     def _save_picture(self, plot: Plot) -> None:
         if choice := self._ask_for_file(plot.title, PICTURE_FORMATS):

@@ -22,7 +22,7 @@ from workbench.steps.work import Work
 
 SomeStep = TypeVar("SomeStep", bound=Step)
 
-_WATCH_MS = 700
+_WATCH_MS, _PAUSE_MS = 700, 400
 _LARGEST_INSTANT_UNDO = 2000
 
 
@@ -62,9 +62,13 @@ class Session(QObject):
         # Notices what jobs and other programs write.
         self._watch = QTimer(self, interval=_WATCH_MS, timeout=self._look_for_changes)
         self._watch.start()
+        # A quick location is done again in full once the analyst pauses.
+        self._rough: set[int] = set()
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS, timeout=self._refine)
 
     def close(self) -> None:
         self._watch.stop()
+        self._pause.stop()
         for workers in (self.jobs, *self._helpers):
             workers.close()
 
@@ -151,6 +155,8 @@ class Session(QObject):
         yield
         if self.store.history.revision(picks_topic(event_id)) != before and self.store.event(event_id):
             self._to_relocate[event_id] = True
+            self._rough.add(event_id)
+            self._pause.start()
         self.refresh(event_id)
 
     def undo(self) -> None:
@@ -239,6 +245,11 @@ class Session(QObject):
             self._to_relocate[event_id or self.event_id] = False
             self._consult()
             self.event_updated.emit()
+
+    def _refine(self) -> None:
+        self._to_relocate.update(dict.fromkeys(self._rough, False))
+        self._rough.clear()
+        self._consult()
 
     def _consult(self) -> None:
         """Relocate what was edited and predict the selected event's arrivals, off the window's thread."""

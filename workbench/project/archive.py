@@ -89,6 +89,9 @@ class Archive:
         path = path.resolve()
         return (path.relative_to(self._folder) if path.is_relative_to(self._folder) else path).as_posix()
 
+    def holds(self, path: Path) -> bool:
+        return bool(self._database.value("SELECT 1 FROM files WHERE path = ?", self._stored_path(path)))
+
     def is_indexed(self, path: Path, status: os.stat_result) -> bool:
         statement = "SELECT 1 FROM files WHERE path = ? AND size = ? AND modified_ns = ?"
         return bool(self._database.value(statement, self._stored_path(path), status.st_size, status.st_mtime_ns))

@@ -49,6 +49,7 @@ class Request:
     store: Store
     folder: Path
     result_id: int | None = None
+    selection: bool = False
     warnings: list[str] = field(default_factory=list)
     # Set by the writers of other programs' formats.
     output: Output | None = None
@@ -73,6 +74,10 @@ class Request:
             entries = [entry for entry in self.store.entries(locations) if entry.location]
             if changed := self.store.results.changed_inputs(result.provenance):
                 self.warnings.append(f"Result {result.id} is stale: the {' and '.join(changed)} changed since.")
+        if self.selection:
+            if not (saved := set(self.store.setting("selection") or ())):
+                raise InputError("No selection is saved. Run select, or save one in the catalogue.")
+            entries = [entry for entry in entries if entry.event.id in saved]
         if not entries:
             raise InputError("There are no events to export.")
         return entries
@@ -162,7 +167,12 @@ EXPORTS = tuple(dict.fromkeys(writer.what for writer in WRITERS))
 
 
 def export(
-    store: Store, what: str, path: Path, file_format: str | None = None, result_id: int | None = None
+    store: Store,
+    what: str,
+    path: Path,
+    file_format: str | None = None,
+    result_id: int | None = None,
+    selection: bool = False,
 ) -> list[str]:
     """Returns warnings. Nothing is written unless all of it can be."""
     writers = [writer for writer in WRITERS if writer.what == what]
@@ -179,7 +189,9 @@ def export(
     if path.name == DATABASE_NAME:
         raise InputError(f"{path} is the name of a project's database; choose another.")
     path = path.expanduser()
-    request = Request(store, path.parent, result_id)
+    if store.archive.holds(path):
+        raise InputError(f"{path} is one of the project's waveform files; choose another name.")
+    request = Request(store, path.parent, result_id, selection)
     try:
         content = chosen[0].write(request)
     except Overflow as error:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from workbench.core.errors import Ambiguous, InputError, describe
 from workbench.core.events import Event
 from workbench.core.locations import CatalogueEntry
+from workbench.core.picks import Pick
 from workbench.core.progress import Progress
 from workbench.core.wording import counted, listed
 from workbench.formats import recognition
@@ -181,8 +182,8 @@ def _merge(
                 records.append((min(span.start for span in contents.spans), 0.0))
         if options.kind == "events":
             merger.add_entries(_record_events(records), minor=False)
-        for _, _, contents in found:
-            merger.add_pick_groups(contents.pick_groups)
+        for path, _, contents in found:
+            merger.add_pick_groups(_one_event_each(path, contents.pick_groups, report))
         if groups := group_by_time(pick for one in found for pick in one.contents.loose_picks):
             merger.add_pick_groups(("", group) for group in groups)
             if len(groups) > 1:
@@ -192,6 +193,25 @@ def _merge(
     report.added |= merger.added
     report.disagreements = sum(map(len, merger.differing.values()))
     report.warnings += _merge_warnings(store, merger)
+
+
+def _one_event_each(
+    path: Path, groups: list[tuple[str, list[Pick]]], report: ImportReport
+) -> list[tuple[str, list[Pick]]]:
+    """A name that a file uses for several earthquakes, such as -1 for picks without one, gives several events."""
+    parts, split = [], []
+    for name, picks in groups:
+        by_time = group_by_time(picks)
+        stations = [{pick.station for pick in part if pick.phase == "P"} for part in by_time]
+        repeated = sum(len(one) > 1 for one in stations) > 1 and sum(map(len, stations)) > len(set().union(*stations))
+        hours_apart = by_time[-1][0].time - by_time[0][0].time > 3000
+        parts += [(name, part) for part in by_time] if repeated or hours_apart else [(name, picks)]
+        split += [name] * (repeated or hours_apart)
+    if split:
+        report.warnings.append(
+            f"{path}: picks of one name lie far apart in time, and became several events ({listed(split)})."
+        )
+    return parts
 
 
 def _merge_warnings(store: Store, merger: Merger) -> list[str]:

@@ -86,7 +86,7 @@ class Fetch(Step):
             if isinstance(document, InputError):
                 raise document
             if document:
-                report = import_document(store, f"{kind} from {self.service}", document, ImportOptions())
+                report = import_document(store, f"the fetched {kind}", document, ImportOptions())
                 added.update(report.added)
                 work.warnings += report.warnings
             else:
@@ -132,7 +132,7 @@ class Fetch(Step):
             return any(fnmatchcase(code, pattern) for pattern in patterns or "*")
 
         channel, windows = ",".join(self.channels), self._windows(store, start, end)
-        for station in store.stations():
+        for station in sorted(store.stations(), key=lambda one: one.name):
             place = (station.latitude, station.longitude)
             far = (
                 self.latitude is not None

@@ -7,10 +7,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
+import numpy as np
+
 from workbench.core.errors import InputError
 from workbench.core.events import Event
-from workbench.core.frame import LocalFrame, wrap_longitude
-from workbench.core.locations import Location, Unlocated
+from workbench.core.frame import LocalFrame, distance_and_azimuths, wrap_longitude
+from workbench.core.locations import EDGE, Location, Unlocated
 from workbench.core.models import LayeredModel
 from workbench.core.parameters import parameter
 from workbench.core.picks import UNUSED, Pick, PickClasses, precedence
@@ -33,7 +35,7 @@ Readings = list[tuple[Pick, Station]]
 
 _LEAST_STATIONS = 3
 _WIDEST_KM = 4000
-# Enough for the same point to a few metres, while the analyst's hand is still on the key.
+# For a first answer while the analyst's hand is still on the key.
 _QUICK_EVALUATIONS = 5000
 
 
@@ -178,7 +180,9 @@ class _Task:
             )
         volume = self._volume(readings)
         if volume.width_km > _WIDEST_KM:
-            return Unlocated("The picks or their stations lie too far apart for a local earthquake.")
+            return Unlocated(
+                f"The picks or their stations lie too far apart for a local earthquake. Check {_outermost(readings)}."
+            )
         errors_s = [step.error_s(pick, self.classes) for pick, _ in readings]
         edt = step.likelihood == "edt"
         return Search(readings, errors_s, self.model, volume, edt, step.evaluations, step.scatter_samples, step.seed)
@@ -197,6 +201,16 @@ class _Task:
             given_top = step.top_km is not None
             top_km, bottom_km = (top_km, top_km + height_km) if given_top else (bottom_km - 1, bottom_km)
         return SearchVolume(frame, step.width_km or proposed.width_km, top_km, bottom_km)
+
+
+def _outermost(readings: Readings) -> str:
+    places = np.array([(station.latitude, station.longitude) for _, station in readings])
+    distances_km = distance_and_azimuths(*np.median(places, axis=0), *places.T)[0]
+    return (
+        "the S picks"
+        if distances_km.max() < 500
+        else f"the coordinates of {readings[int(distances_km.argmax())][1].name}"
+    )
 
 
 def _warnings(events: Sequence[Event], outcomes: Sequence[Location | Unlocated]) -> list[str]:
@@ -219,7 +233,7 @@ def _summary(outcomes: Sequence[Location | Unlocated], model: LayeredModel) -> d
         "headline": f"Located {len(located):,} of {counted(len(outcomes), 'event')}{fit}.",
         "events": len(outcomes),
         "located": len(located),
-        "on_edge": sum(bool(one.warning) for one in located),
+        "on_edge": sum(EDGE in one.warning for one in located),
         "model": model.name,
         **medians,
     }

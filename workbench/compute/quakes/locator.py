@@ -1,6 +1,6 @@
 """From an event's picks to its location."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,10 +13,13 @@ from workbench.compute.rays.tables import shared_tables
 from workbench.core.arrays import Floats
 from workbench.core.events import Hypocentre
 from workbench.core.frame import azimuthal_gap, distance_and_azimuths
-from workbench.core.locations import Arrival, Location, Quality, confidence_ellipse, semi_axes_km
+from workbench.core.locations import EDGE, Arrival, Location, Quality, confidence_ellipse, semi_axes_km
 from workbench.core.models import LayeredModel
 from workbench.core.picks import PHASES, Pick
 from workbench.core.stations import Station
+
+# Residuals of this many times their errors, as a root mean square, are more than a rough model explains.
+_WORST_FIT = 6.0
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,6 @@ def locate(search: Search) -> Location:
     hypocentre = hypocentre_at(best_km)
     arrivals = _arrivals(search, hypocentre, origins_s - origin_s, weights)
     scatter_km = density.sample(search.scatter_samples, np.random.default_rng(search.seed)) - best_km
-    faces = " and ".join(search.volume.faces_at(best_km))
     return Location(
         hypocentre,
         hypocentre_at(mean_km),
@@ -62,8 +64,19 @@ def locate(search: Search) -> Location:
         _quality(search, arrivals, covariance_km2),
         arrivals,
         scatter_km.astype(np.float32),
-        f"The solution lies on the {faces} edge of the search volume." if faces else "",
+        " ".join(_doubts(search, best_km, arrivals)),
     )
+
+
+def _doubts(search: Search, best_km: Floats, arrivals: Sequence[Arrival]) -> Iterator[str]:
+    if faces := " and ".join(search.volume.faces_at(best_km)):
+        yield f"The solution lies on the {faces} {EDGE}."
+    misses = np.abs([arrival.residual_s for arrival in arrivals]) / search.errors_s
+    weights = [arrival.weight for arrival in arrivals] if search.edt else None
+    if np.average(misses**2, weights=weights) > _WORST_FIT**2:
+        pick, worst = search.readings[int(misses.argmax())][0], arrivals[int(misses.argmax())]
+        culprit = f"{pick.station} {pick.phase} is off by {worst.residual_s:+.2f} s"
+        yield f"The picks don't fit, so the errors are too small: {culprit}."
 
 
 def _pose(search: Search, start: float) -> Problem:

@@ -45,6 +45,11 @@ def has_date(text: str) -> bool:
     return not clock or clock.start() > 0
 
 
+def has_offset(text: str) -> bool:
+    clock = _CLOCK.search(text)
+    return bool(clock and clock["sign"])
+
+
 def parse_time(text: str, order: str = "dmy") -> float:
     """UTC unless an offset is given. Raises ValueError."""
     try:

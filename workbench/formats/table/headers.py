@@ -17,6 +17,7 @@ _UNITS = {
     **dict.fromkeys(("degs", "south"), "south"),
     **dict.fromkeys(("deg", "degree", "degrees", "dd", "n", "e", "degn", "dege", "utc", "wgs84", "iso"), ""),
 }
+_ZONE = re.compile(r"\b(?!GMT)[A-Z]{2,3}T\b|\bLT\b|(?i:local|(utc|gmt) ?[+-] ?0*[1-9])")
 TIME_COLUMNS = {
     "date": "date origindate eventdate",
     "year": "year yr yyyy",
@@ -86,6 +87,8 @@ def _readings(cell: str, unit_below: str) -> dict[str, str]:
     name, _, bracketed = re.sub(r"[\[{]", "(", cell).partition("(")
     words, unit_words = _words(name), _words(bracketed or unit_below)
     stated = _UNITS.get("".join(unit_words)) or _UNITS.get(unit_words[0] if unit_words else "", "")
+    if _ZONE.search(bracketed or unit_below):
+        stated = "local time"
     readings = {plain(cell) or "unnamed": stated, "".join(words): stated}
     for cut in range(1, len(words)):
         unit = "".join(words[cut:]).removeprefix("in")

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 from workbench.core.times import full_year, instant
 from workbench.formats.source import Source, number
 from workbench.formats.table.cells import Row, rows_of
-from workbench.formats.table.dates import has_date, looks_like_time, parse_time, possible_orders
+from workbench.formats.table.dates import has_date, has_offset, looks_like_time, parse_time, possible_orders
 from workbench.formats.table.headers import Columns, Layout, is_unit_row
 from workbench.formats.values import degrees, position
 
@@ -163,6 +163,8 @@ class Table:
         if meaning in self and "date" in self:
             dates = (date.removesuffix("T00:00:00") for date in self.texts("date"))
             texts = [text if has_date(text) else f"{date} {text}" for date, text in zip(dates, texts, strict=True)]
+        if "local time" in map(self.unit, (meaning, "date")) and not all(map(has_offset, filter(None, texts))):
+            raise self.source.error("the header names a time zone. Convert the times to UTC, or end each like +09:00")
         orders = [self.source.options.date_order] if self.source.options.date_order else possible_orders(texts)
         if len(orders) > 1:
             question = f"in {texts[0]!r}, day and month could swap."

@@ -1,10 +1,12 @@
-"""Text that may hold names from files, which must never be taken for markup."""
+"""Labels and fields. Their text may hold names from files, which must never be taken for markup."""
 
 import html
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import QEvent, Qt
 from PyQt6.QtGui import QPalette
-from PyQt6.QtWidgets import QLabel
+from PyQt6.QtWidgets import QLabel, QLineEdit
+
+_LEAVING_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape)
 
 
 def plain_label(text: str = "", faint: bool = False) -> QLabel:
@@ -26,3 +28,17 @@ def latitude_text(latitude: float, decimals: int = 4) -> str:
 
 def longitude_text(longitude: float, decimals: int = 4) -> str:
     return f"{abs(longitude):.{decimals}f}° {'W' if longitude < 0 else 'E'}"
+
+
+class Field(QLineEdit):
+    """Keeps Enter and Escape from the window's commands while it is typed in. Either gives the keys back."""
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress) and event.key() in _LEAVING_KEYS:
+            if event.type() == QEvent.Type.ShortcutOverride:
+                event.accept()
+                return True
+            handled = super().event(event)
+            self.clearFocus()
+            return handled
+        return super().event(event)

@@ -4,21 +4,12 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 from PyQt6.QtCore import Qt, pyqtSignal
-from PyQt6.QtWidgets import (
-    QCheckBox,
-    QComboBox,
-    QDialog,
-    QDialogButtonBox,
-    QFormLayout,
-    QLineEdit,
-    QVBoxLayout,
-    QWidget,
-)
+from PyQt6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, QFormLayout, QVBoxLayout, QWidget
 
 from workbench.core.errors import InputError
 from workbench.core.parameters import Parameter, build, parameters_of
 from workbench.gui import theme
-from workbench.gui.widgets.labels import plain_label, tooltip
+from workbench.gui.widgets.labels import Field, plain_label, tooltip
 
 _AUTOMATIC = "automatic"
 
@@ -60,7 +51,7 @@ class ParameterForm(QWidget):
                 choice.addItem(item, item)
             choice.activated.connect(self.edited)
             return choice
-        line = QLineEdit()
+        line = Field()
         line.setPlaceholderText(declared.text(declared.default) or _AUTOMATIC * ("Default:" in declared.help))
         line.textEdited.connect(self.edited)
         return line

@@ -73,6 +73,8 @@ class _Cells(QAbstractItemDelegate):
             painter.fillRect(area, option.palette.highlight())
         if text := column.text_of(row):
             painter.setPen(theme.colour(column.colour(row) or "text"))
+            if len(text) > len(column.widest):
+                text = option.fontMetrics.elidedText(text, Qt.TextElideMode.ElideRight, area.width() - 8)
             painter.drawText(area.adjusted(4, 0, -4, 0), self._alignments[place], text)
 
     def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex) -> QSize:

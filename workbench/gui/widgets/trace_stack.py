@@ -262,7 +262,8 @@ class TraceStack(QWidget):
             half = self.fontMetrics().horizontalAdvance(label) / 2
             if self.gutter <= x - half and x + half < self.width():
                 painter.drawText(QRectF(x - room, plot.bottom() + 3, 2 * room, line), Align.AlignCenter, label)
-        title = self.axis_title or f"Time (UTC), {readable(zero + self.start)[:10]}"
+        days = " to ".join(dict.fromkeys(readable(zero + edge)[:10] for edge in (self.start, self.end)))
+        title = self.axis_title or f"Time (UTC), {days}"
         painter.drawText(QRectF(plot.left(), plot.bottom() + 3 + line, plot.width(), line), Align.AlignCenter, title)
 
     def _paint_details(self, painter: QPainter) -> None:

@@ -4,7 +4,7 @@ from functools import partial
 
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QShowEvent
-from PyQt6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QPushButton, QToolBar, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QToolBar, QVBoxLayout, QWidget
 
 from workbench.core.bands import Band
 from workbench.core.errors import InputError
@@ -17,7 +17,7 @@ from workbench.gui.panels.browser.preview import LONGEST_S, Preview, preview
 from workbench.gui.panels.browser.records import Records
 from workbench.gui.session import Session
 from workbench.gui.traces import FILTERS, Traces
-from workbench.gui.widgets.labels import plain_label
+from workbench.gui.widgets.labels import Field, plain_label
 from workbench.gui.widgets.panel import Numbers, Panel, Plot
 from workbench.gui.widgets.parameter_form import ParameterForm
 from workbench.gui.widgets.trace_stack import Lane
@@ -54,7 +54,7 @@ class Browser(Panel):
         self.records = Records(self._traces)
         self.records.scaling = "noise"
         self._step: Detect = session.parameters(Detect)
-        self.time, self.filter = QLineEdit(), QComboBox()
+        self.time, self.filter = Field(), QComboBox()
         self.time.setToolTip("Type a time, such as 2018-02-11 04:30, and press Enter")
         self.time.setFixedWidth(self.fontMetrics().horizontalAdvance("2000-00-00 00:00:00.00") + 12)
         self.time.returnPressed.connect(self._go_to_typed_time)

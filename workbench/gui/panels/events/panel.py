@@ -38,7 +38,14 @@ _COLUMNS: list[Column[EventSummary]] = [
     Column("Type", lambda r: r.event.type or None, "Type", lambda kind: _SHORT.get(kind, kind), _plain_colour),
     Column("P", lambda r: r.p_picks, "00", colour=_plain_colour, help="P picks in use"),
     Column("S", lambda r: r.s_picks, "00", colour=_plain_colour, help="S picks in use"),
-    Column("RMS", lambda r: r.figures.get("rms_s"), "0.00", "{:.2f}".format, _figure_colour, "RMS (s)"),
+    Column(
+        "RMS",
+        lambda r: r.figures.get("rms_s"),
+        "0.00",
+        lambda s: f"{s:.{2 if s < 10 else 0}f}",
+        _figure_colour,
+        "RMS (s)",
+    ),
     Column("Gap", lambda r: r.figures.get("gap_deg"), "360", "{:.0f}".format, _figure_colour, "gap (°)"),
     Column(
         "Depth",

@@ -1,17 +1,20 @@
 """What the analyst can do to picks. Each method is one undoable edit."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
 from workbench.compute.quakes.onsets import Motion, snap
 from workbench.core.events import Event
 from workbench.core.picks import UNUSED, Pick
+from workbench.core.sensors import StationKey
 from workbench.core.times import clock
 from workbench.core.waveforms import Piece
 from workbench.gui.panels.picker.rows import Row
 from workbench.gui.session import Session
 
 _FIRST_CLASS = {"P": 0, "S": 1}
+_ANOTHER_EVENT_S = 30.0
 _ORIGIN_BEFORE_FIRST_PICK_S = 1.0
 
 
@@ -31,7 +34,7 @@ class PickEditor:
     def draft(self, row: Row, phase: str, time: float, component: int | None = None) -> Pick:
         """The station's pick of this phase moved to `time`, or a new one. Nothing is stored yet."""
         current = self._session.current
-        old = current.pick_at(row.station, phase) if current else None
+        old = current.pick_at(row.station, phase) if current and self._belongs(row.station, phase, time) else None
         pick = old or Pick(row.station.code, phase, time, _FIRST_CLASS[phase], network=row.station.network)
         if pick.automatic or pick.weight_class == UNUSED:
             pick = self._session.classes.with_class(pick, _FIRST_CLASS[phase])
@@ -42,14 +45,28 @@ class PickEditor:
             pick = replace(pick, network=channel.network, location=channel.location, channel=channel.channel)
         return replace(pick, time=round(time, 6), automatic=False)
 
+    def _belongs(self, station: StationKey, phase: str, time: float) -> bool:
+        """Whether a pick can be of the selected event. After paging on to the next earthquake, it is not."""
+        current = self._session.current
+        if current is None or not current.picks:
+            return current is not None
+        p_time = current.expected(station, "P")
+        # A distant earthquake's S comes minutes after its P.
+        if phase == "S" and p_time and p_time < time and current.expected(station, "S") is None:
+            return time - p_time < 15 * 60
+        near = [*(pick.time for pick in current.picks), current.predicted(station, phase) or math.inf]
+        return min(abs(time - one) for one in near) < _ANOTHER_EVENT_S
+
     def store(self, row: Row, pick: Pick, verb: str = "Pick") -> None:
-        """Without a selected event, the first pick makes one."""
+        """A pick that belongs to no selected event starts one."""
         session = self._session
-        self.is_storing, starts_event = True, not session.event_id
+        self.is_storing, starts_event = True, not pick.id and not self._belongs(row.station, pick.phase, pick.time)
         try:
-            with session.edit(f"{verb} {pick.phase} at {pick.station}", session.event_id) as edit:
+            with session.edit(
+                f"{verb} {pick.phase} at {pick.station}", 0 if starts_event else session.event_id
+            ) as edit:
                 guess = Event("", round(pick.time - _ORIGIN_BEFORE_FIRST_PICK_S, 6))
-                event_id = session.event_id or edit.put_event(guess).id
+                event_id = edit.put_event(guess).id if starts_event else session.event_id
                 pick = edit.put_pick(replace(pick, event_id=event_id, automatic=False))
             if starts_event:
                 session.select_event(event_id)
@@ -59,8 +76,18 @@ class PickEditor:
         session.select_station(row.station, pick.id)
         uncertainty_s = session.classes.uncertainty_s(pick)
         session.tell(
-            f"{pick.station} {pick.name} at {clock(pick.time, 3)} ± {uncertainty_s:.3f} s, class {pick.weight_class}"
+            "A new event: " * starts_event
+            + f"{pick.station} {pick.name} at {clock(pick.time, 3)} ± {uncertainty_s:.3f} s, class {pick.weight_class}"
         )
+
+    def start_event(self, time: float) -> None:
+        self.is_storing = True
+        try:
+            with self._session.edit("New event") as edit:
+                event = edit.put_event(Event("", round(time, 6)))
+            self._session.select_event(event.id)
+        finally:
+            self.is_storing = False
 
     def change(self, row: Row | None, verb: str, changed: Callable[[Pick], Pick]) -> None:
         if row and (pick := self.selected):

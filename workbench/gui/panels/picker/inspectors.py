@@ -9,7 +9,8 @@ from PyQt6.QtCore import QRectF
 
 from workbench.compute.signal.rotation import common_parts
 from workbench.compute.signal.spectra import Spectrogram, spectrogram
-from workbench.core.times import clock, iso
+from workbench.core.times import iso
+from workbench.gui import theme
 from workbench.gui.panels.picker.station_view import StationView
 from workbench.gui.session import Session
 from workbench.gui.widgets.panel import Numbers
@@ -29,11 +30,20 @@ class SpectrogramView(Plots):
         self._component = 0
         self._asked: tuple[object, ...] = ()
         self.shown: Spectrogram | None = None
-        self._plot = self.add_plot(0, 0, "Time (s)", "Frequency (Hz)")
+        self._plot = self.add_plot(0, 1, "", "Frequency (Hz)")
+        self._plot.hideAxis("bottom")
         self._plot.setMouseEnabled(False, False)
         self._image = pg.ImageItem(axisOrder="col-major")
         self._plot.addItem(self._image)
-        self._bar = self.add_colour_bar(0, 1, "Power (dB)", "magma")
+        self._bar = self.add_colour_bar(0, 0, "Power (dB)", "magma")
+        # The plot spans just what the traces above it do, whose axis serves both.
+        self.ci.setContentsMargins(0, 6, 3, 8)
+        self.ci.setSpacing(0)
+        self._bar.axis.setWidth(view.gutter * 0.43)
+        self._bar.setFixedWidth(view.gutter * 0.6)
+        self._plot.getAxis("left").setWidth(view.gutter * 0.4 - 1)
+        self._caption = pg.TextItem(color="w", anchor=(1, 0))
+        self._plot.addItem(self._caption, ignoreBounds=True)
         self._bar.setImageItem(self._image)
 
     def follow(self, reloaded: bool = False) -> None:
@@ -51,12 +61,12 @@ class SpectrogramView(Plots):
         margin_s = view.span_s / 8
         pieces = view.traces.pieces(recipe, self._component, start - margin_s, end + margin_s) if recipe else []
         if recipe and pieces:
-            title = f"{html.escape(recipe.components[self._component].name)}: time after {clock(start, 2)} (s)"
+            title = recipe.components[self._component].name
             self._helper.ask(lambda: spectrogram(pieces, start, end), lambda found: self._show(found, title))
         else:
             self._image.clear()
             self.shown = None
-            self._plot.setLabel("bottom", "No samples here; zoom in if the view is wide")
+            self._caption.setText("No samples here; zoom in if the view is wide", theme.colour("faint"))
 
     def _show(self, found: Spectrogram, title: str) -> None:
         self.shown = found
@@ -67,7 +77,8 @@ class SpectrogramView(Plots):
         self._image.setRect(area)
         self._bar.setLevels((top_db - _RANGE_DB, top_db))
         self._plot.setRange(area, padding=0)
-        self._plot.setLabel("bottom", title)
+        self._caption.setText(title, "w")
+        self._caption.setPos(area.width(), area.height())
 
     def numbers(self) -> Numbers:
         rows = []
@@ -85,7 +96,7 @@ class MotionView(Plots):
     def __init__(self, view: StationView) -> None:
         super().__init__()
         self._view = view
-        self._plots = [self.add_plot(0, column, " ", " ") for column in range(2)]
+        self._plots = [self.add_plot(row, 0, " ", " ") for row in range(2)]
         self._curves = [plot.plot() for plot in self._plots]
         self._starts = [plot.plot(symbol="o", symbolSize=6, symbolPen=None) for plot in self._plots]
         for plot in self._plots:
@@ -116,8 +127,8 @@ class MotionView(Plots):
             curve.setData(self.motion[across], self.motion[up], pen=pen("trace"))
             start.setData(self.motion[across][:1], self.motion[up][:1], symbolBrush=brush("good"))
             lacking = not recipe or len(recipe.components) < 3
-            plot.setLabel("bottom", "Needs three components" if lacking else f"{self._names[across]} / peak")
-            plot.setLabel("left", f"{self._names[up]} / peak")
+            plot.setLabel("bottom", "Needs Z, N and E" if lacking else f"{self._names[across]} (rel.)")
+            plot.setLabel("left", f"{self._names[up]} (rel.)")
 
     def numbers(self) -> Numbers:
         return list(self._names), self.motion.T.tolist()

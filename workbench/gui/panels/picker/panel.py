@@ -6,7 +6,6 @@ from dataclasses import asdict, replace
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QHBoxLayout, QSplitter, QVBoxLayout, QWidget
 
-from workbench.core.events import Event
 from workbench.core.times import readable
 from workbench.gui.commands import Commands
 from workbench.gui.panels.picker import keys
@@ -68,20 +67,21 @@ class Picker(Panel):
         font.setBold(True)
         self.heading.setFont(font)
         self.controls.station_bar.insertWidget(self.controls.station_bar.actions()[0], self.heading)
-        station, self._inspectors = QWidget(), QWidget()
-        for layout, widgets in (
-            (QVBoxLayout(station), {self.controls.station_bar: 0, self.view: 1}),
-            (QHBoxLayout(self._inspectors), {self.spectrogram: 3, self.motion: 2}),
-        ):
-            layout.setContentsMargins(0, 0, 0, 0)
-            layout.setSpacing(0)
-            for widget, stretch in widgets.items():
-                layout.addWidget(widget, stretch)
+        # The spectrogram lies under the traces, so that the two share their time axis.
+        station, rows, columns = QWidget(), QVBoxLayout(), QHBoxLayout()
+        rows.addWidget(self.view, 5)
+        rows.addWidget(self.spectrogram, 3)
+        columns.addLayout(rows, 3)
+        columns.addWidget(self.motion, 1)
+        whole = QVBoxLayout(station)
+        whole.setContentsMargins(0, 0, 0, 0)
+        whole.setSpacing(0)
+        whole.addWidget(self.controls.station_bar)
+        whole.addLayout(columns, 1)
         self._splitter = QSplitter(Qt.Orientation.Vertical)
         self._splitter.setChildrenCollapsible(False)
-        for widget in (self.section, station, self._inspectors):
+        for widget in (self.section, station):
             self._splitter.addWidget(widget)
-        self._splitter.setSizes([1000, 1000, 560])
         self.body.addWidget(self.controls)
         self.body.addWidget(self._splitter, 1)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
@@ -141,6 +141,7 @@ class Picker(Panel):
         # The waves of a distant earthquake, and so its records, come long after its origin.
         later = [] if archive.spans(start, end) else archive.spans(end, end + 1800)
         self._gain, self.rows, self.navigator.phase = 1.0, [], "P"
+        self.section.start, self.section.end = _EVENT_WINDOW_S
         self._find_rows(start, later[0].end if later else end)
         self.navigator.fit_section(self.rows, self.display.align == "origin")
         if later and current and not current.picks:
@@ -201,8 +202,11 @@ class Picker(Panel):
         box.setCurrentIndex(0)
         box.setEnabled(len(labels) > 1)
         self._update_inspectors()
-        if self.rows or session.store.count("files"):
+        paged_away = abs(self.section.start) > _EVENT_WINDOW_S[1]
+        if self.rows or (paged_away and session.store.count("files")):
             self.show_need()
+        elif session.store.count("files"):
+            self.show_need("Nothing was recorded at the time of this event.")
         else:
             self.show_need(
                 "There are no waveforms yet. Import files or a folder, or drop them on the window.", "import.folder"
@@ -261,7 +265,8 @@ class Picker(Panel):
         self.motion.follow()
 
     def _show_inspectors(self) -> None:
-        self._inspectors.setVisible(self.display.spectrogram or self.display.particle_motion)
+        if self.spectrogram.isVisibleTo(self) != self.display.spectrogram or not self.isVisible():
+            self._splitter.setSizes([1000, 1900 if self.display.spectrogram else 1000])
         self.spectrogram.setVisible(self.display.spectrogram)
         self.motion.setVisible(self.display.particle_motion)
 
@@ -320,9 +325,7 @@ class Picker(Panel):
     def new_event(self) -> None:
         _, time = self.section.hovered or (None, self.view.cursor_time)
         if self.rows:
-            with self.session.edit("New event") as edit:
-                event = edit.put_event(Event("", round(time, 6)))
-            self.session.select_event(event.id)
+            self.editor.start_event(time)
 
     def step_station(self, step: int) -> None:
         self.section.hovered = None

@@ -117,6 +117,9 @@ class StationView(TraceStack):
         self._label(
             painter, QPointF(x, plot.bottom() - self.fontMetrics().height()), clock(self.cursor_time, 3), "faint"
         )
+        caption = f"{row.station}, {row.recipe.band}" if row.recipe else str(row.station)
+        painter.setPen(theme.colour("faint"))
+        painter.drawText(plot.adjusted(0, 0, -4, 0), Align.AlignRight | Align.AlignTop, caption)
         if row.recipe and (remark := self._remark()):
             self._label(
                 painter, QPointF(plot.right(), plot.bottom() - 2 * self.fontMetrics().height()), remark, "warning"
@@ -128,6 +131,8 @@ class StationView(TraceStack):
         remarks = [
             recipe.lacks,
             "no response is known, so these are counts" * (recipe.quantity != "counts" and not recipe.is_corrected),
+            "from the sensitivity alone"
+            * (recipe.is_corrected and "<Stage" not in str(recipe.described[0] and recipe.described[0].response_xml)),
             "clipped"
             * any(
                 self.start < last and first < self.end
