@@ -152,6 +152,10 @@ def test_every_command_can_be_given_with_and_without_data(open_window, demo, tmp
         analyst.close()
 
 
+def test_panels_out_of_sight_cost_nothing_at_the_start(analyst):
+    assert not any(analyst.panels[name].is_built for name in ("browser", "catalogue", "wadati"))
+
+
 def test_the_dark_theme_reaches_the_traces_and_the_plots(analyst):
     analyst.press("Ctrl+T")
     for widget in (analyst.picker.view, analyst.panels["map"].map):

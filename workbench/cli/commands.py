@@ -86,7 +86,8 @@ def _import(arguments: Namespace) -> None:
 
 def _run(arguments: Namespace) -> None:
     step = build(step_named(arguments.step), given_parameters(arguments))
-    with Store(arguments.project) as store, _ProgressLine() as progress:
+    # A step that reads nothing, as fetching does, can start a project.
+    with Store(arguments.project, create=not step.inputs) as store, _ProgressLine() as progress:
         result = run_step(store, step, Work(progress, arguments.workers))
     _warn(result.summary["warnings"])
     details = {"result": result.id, "step": step.name, **result.summary}

@@ -37,6 +37,7 @@ class Docks:
             dock = self.docks[name] = QDockWidget(panel.title, window)
             dock.setObjectName(name)
             dock.setWidget(panel)
+            dock.hide()
             dock.visibilityChanged.connect(partial(commands.set_in_view, panel))
             commands.menu("View/Panels").addAction(dock.toggleViewAction())
             commands.set_in_view(panel, False)

@@ -219,5 +219,7 @@ def _catch_errors() -> None:
                 window.close()
         elif Window.opened:
             Window.opened[-1].notices.add(explain(error))
+        else:
+            sys.__excepthook__(kind, error, error.__traceback__)
 
     sys.excepthook = show

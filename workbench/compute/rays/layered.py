@@ -9,7 +9,8 @@ from workbench.compute.kernels import kernel, vector_kernel
 from workbench.core.arrays import Floats
 from workbench.core.models import LayeredModel
 
-_TOLERANCE_KM = 1e-5
+# Of the ray's length, before the last step of Newton's method, which squares it.
+_TOLERANCE = 3e-4
 
 
 def travel_times(
@@ -134,7 +135,7 @@ def _direct_wave(
         unfinished = 0
         for index in range(count):
             tangents[index] += misses_km[index] / slopes_km[index]
-            unfinished += abs(misses_km[index]) > _TOLERANCE_KM
+            unfinished += abs(misses_km[index]) > _TOLERANCE * (distances_km[index] + lower_km - upper_km)
         if not unfinished:
             break
     # T = p X + Σ h sqrt(1/v² − p²) is stationary in p, so the remaining miss hardly matters.
