@@ -1,6 +1,6 @@
 """What locating an event gives."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from workbench.core.arrays import Floats, Samples
 from workbench.core.events import Event, Hypocentre
+from workbench.core.frame import azimuthal_gap
 from workbench.core.picks import Pick
 
 # Chi-square values that enclose 68.3 % of a Gaussian in two and in three dimensions.
@@ -122,3 +123,18 @@ def confidence_ellipse(covariance_km2: Floats) -> Ellipse:
 def semi_axes_km(covariance_km2: Floats) -> Floats:
     """Of the 68 % ellipsoid, shortest first."""
     return np.sqrt(_ELLIPSOID_SCALE * np.maximum(np.linalg.eigvalsh(covariance_km2), 0))
+
+
+def quality_of(phases: Sequence[str], arrivals: Sequence[Arrival], covariance_km2: Floats) -> Quality:
+    squares_s2 = np.square([arrival.residual_s for arrival in arrivals])
+    return Quality(
+        rms_s=float(np.sqrt(squares_s2.mean())),
+        weighted_rms_s=float(np.sqrt(np.average(squares_s2, weights=[one.weight for one in arrivals]))),
+        gap_deg=azimuthal_gap([arrival.azimuth for arrival in arrivals]),
+        p_picks=phases.count("P"),
+        s_picks=phases.count("S"),
+        nearest_station_km=min(arrival.distance_km for arrival in arrivals),
+        horizontal_error_km=confidence_ellipse(covariance_km2).major_km,
+        depth_error_km=float(np.sqrt(covariance_km2[2, 2])),
+        longest_semi_axis_km=float(semi_axes_km(covariance_km2)[-1]),
+    )

@@ -14,6 +14,8 @@ class Progress:
     def __init__(self, listener: Listener | None = None) -> None:
         self._listener = listener
         self._cancelled = threading.Event()
+        # What there is of the result so far, for a panel that knows the step to look at.
+        self.preview: object = None
 
     def cancel(self) -> None:
         self._cancelled.set()

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 
@@ -27,6 +27,10 @@ class Station:
     def depth_km(self) -> float:
         """The sensor's depth below sea level."""
         return (self.sensor_depth_m - self.elevation_m) / 1000
+
+    @property
+    def uncorrected(self) -> "Station":
+        return replace(self, p_correction_s=None, s_correction_s=None)
 
     def correction_s(self, phase: str) -> float:
         return (self.p_correction_s if phase == "P" else self.s_correction_s) or 0.0

@@ -45,7 +45,9 @@ class CurrentEvent:
 
     @property
     def located_with(self) -> Locate | None:
-        return build(Locate, self.stored.provenance.parameters) if self.stored else None
+        made = self.stored.provenance if self.stored else None
+        # An adopted inversion's relocations go with the reference model and its corrections.
+        return build(Locate, made.parameters if made.step == Locate.name else {}) if made else None
 
     @property
     def problem(self) -> str:

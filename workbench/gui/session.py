@@ -191,7 +191,7 @@ class Session(QObject):
         self._revisions = revisions
         if not topics:
             return
-        if "stations" in topics:
+        if topics & {"stations", "corrections"}:
             self.stations = self.store.stations()
         if "classes" in topics:
             self.classes = self.store.classes()
@@ -206,7 +206,7 @@ class Session(QObject):
         if self.current is None and "events" in topics and not only_event_id:
             self.select_first()
         moved = self.current and before and self.current.hypocentre != before.hypocentre
-        if self._to_relocate or moved or topics & {"stations", "model", "results"}:
+        if self._to_relocate or moved or topics & {"stations", "corrections", "model", "results"}:
             self._consult()
 
     def remember(self, key: str, value: object) -> None:

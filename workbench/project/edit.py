@@ -9,12 +9,13 @@ from workbench.core.models import LayeredModel
 from workbench.core.picks import UNUSED, Pick, PickClasses
 from workbench.core.stations import Channel, Station
 from workbench.project.database import Database
-from workbench.project.history import Journal
+from workbench.project.history import History, Journal
 from workbench.project.rows import columns_of, to_pick, to_row
 
 # What results can depend on, and how a change of each is described.
 TOPICS = {
     "stations": "stations",
+    "corrections": "station corrections",
     "channels": "channel metadata",
     "waveforms": "waveforms",
     "events": "events",
@@ -40,7 +41,10 @@ class Edit:
         self.journal = journal
 
     def put_station(self, station: Station) -> Station:
-        return replace(station, id=self.journal.put("stations", to_row(station), "stations"))
+        """Corrections are a topic of their own: adopting an inversion's must not make that inversion stale."""
+        rows = self._database.rows(f"SELECT {columns_of(Station)} FROM stations WHERE id = ?", station.id)
+        topic = "corrections" if rows and Station(*rows[0]).uncorrected == station.uncorrected else "stations"
+        return replace(station, id=self.journal.put("stations", to_row(station), topic))
 
     def put_channel(self, channel: Channel) -> Channel:
         return replace(channel, id=self.journal.put("channels", to_row(channel), "channels"))
@@ -81,6 +85,12 @@ class Edit:
         measured = f"SELECT {columns_of(Pick)} FROM picks WHERE lower_s IS NOT NULL AND weight_class != ?"
         for pick in map(to_pick, self._database.rows(measured, UNUSED)):
             self.put_pick(replace(pick, weight_class=classes.class_of(pick.measured_s or 0)))
+
+    def revision_after(self, topic: str) -> int:
+        """What the topic's revision will be when this edit, as it stands, is done."""
+        if topic in self.journal.topics:
+            return 1 + (self._database.value("SELECT seq FROM sqlite_sequence WHERE name = 'edits'") or 0)
+        return History(self._database).revision(topic)
 
     def set(self, key: str, value: Any, topic: str) -> bool:
         """Says whether the setting changed."""

@@ -1,9 +1,11 @@
 """What a project can export, in which formats, and writing it without harming what is there."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from workbench.core.errors import InputError
 from workbench.core.locations import CatalogueEntry
@@ -60,20 +62,39 @@ class Request:
         self.output = Output(aliases.Labels(naming, stations, picked, self.folder), stations, self.store.classes())
         return self.output
 
+    @cached_property
+    def _data(self) -> Any:
+        """The arrays of the chosen result. With none chosen, those of an inversion that nothing has overtaken."""
+        results = self.store.results
+        if self.result_id is not None:
+            result = results.get(self.result_id)
+            if changed := results.changed_inputs(result.provenance):
+                self.warnings.append(f"Result {result.id} is stale: the {' and '.join(changed)} changed since.")
+            return netcdf.load(result.path)
+        last = [one for one in results.all() if one.provenance.step in ("locate", "minimum-1d", "adopt-1d")][-1:]
+        if last and last[0].provenance.step == "minimum-1d" and not results.changed_inputs(last[0].provenance):
+            data = netcdf.load(last[0].path)
+            if data.attrs["model_revision"] == self.store.history.revision("model"):
+                self.warnings.append(
+                    f"This goes with the best model of result {last[0].id}, which has not been adopted."
+                )
+                return data
+        return None
+
+    def _holds(self, variable: str, what: str) -> bool:
+        if self._data is not None and variable not in self._data:
+            raise InputError(f"Result {self.result_id} holds no {what}.")
+        return self._data is not None
+
     def entries(self, with_locations: bool = True) -> list[CatalogueEntry]:
-        if self.result_id is None:
+        if (with_locations or self.result_id) and self._holds("scatter_km", "locations"):
+            locations = location_data.to_locations(self._data)
+            entries = self.store.entries(locations if self.result_id else self.store.locations.all() | locations)
+            entries = [entry for entry in entries if entry.location or not self.result_id]
+        else:
             entries = self.store.entries()
             if with_locations and (stale := sum(one.stale and one.located for one in event_summaries(self.store))):
                 self.warnings.append(f"Stale: {counted(stale, 'location')}. Run locate to bring them up to date.")
-        else:
-            result = self.store.results.get(self.result_id)
-            data = netcdf.load(result.path)
-            if "scatter_km" not in data:
-                raise InputError(f"Result {result.id} is of {result.provenance.step}, and holds no locations.")
-            locations = location_data.to_locations(data)
-            entries = [entry for entry in self.store.entries(locations) if entry.location]
-            if changed := self.store.results.changed_inputs(result.provenance):
-                self.warnings.append(f"Result {result.id} is stale: the {' and '.join(changed)} changed since.")
         if self.selection:
             if not (saved := set(self.store.setting("selection") or ())):
                 raise InputError("No selection is saved. Run select, or save one in the catalogue.")
@@ -85,9 +106,21 @@ class Request:
     def stations(self) -> Stations:
         if not (stations := self.store.stations()):
             raise InputError("There are no stations to export.")
-        return stations
+        if not self._holds("p_correction_s", "station corrections"):
+            return stations
+        ids, *phases = (self._data[name].values.tolist() for name in ("station_id", "p_correction_s", "s_correction_s"))
+        solved = {
+            one: [None if math.isnan(s) else round(s, 6) for s in own] for one, *own in zip(ids, *phases, strict=True)
+        }
+        pairs = ((one, solved.get(one.id, [None, None])) for one in stations)
+        return Stations(replace(one, p_correction_s=p, s_correction_s=s) for one, (p, s) in pairs)
 
     def model(self) -> LayeredModel:
+        if self._holds("vp", "1-D model"):
+            top_km, vp, vs = (
+                tuple(self._data.sel(rank=1)[name].values.round(6).tolist()) for name in ("top_km", "vp", "vs")
+            )
+            return LayeredModel(top_km, vp, vs, "minimum 1-D")
         if not (model := self.store.reference_model()):
             raise InputError("There is no 1-D model to export.")
         return model

@@ -25,7 +25,7 @@ class Step(NamedTuple):
 
 def _state(database: Database, table: str, row_id: int | str) -> str | None:
     rows = database.rows(f'SELECT * FROM "{table}" WHERE id = ?', row_id)
-    return json.dumps(dict(rows[0])) if rows else None
+    return json.dumps(dict(rows[0]), default=lambda blob: {"hex": blob.hex()}) if rows else None
 
 
 class Journal:
@@ -117,6 +117,9 @@ class History:
             if other is None:
                 database.execute(f'DELETE FROM "{table}" WHERE id = ?', row_id)
             else:
-                database.put(table, json.loads(other))
+                database.put(
+                    table,
+                    {n: bytes.fromhex(v["hex"]) if isinstance(v, dict) else v for n, v in json.loads(other).items()},
+                )
         database.execute("UPDATE edits SET undone = NOT undone WHERE id = ?", step.id)
         return step

@@ -17,36 +17,42 @@ _ARRIVALS = ("arrival_pick_id", "arrival_residual_s", "arrival_weight", "arrival
 _HYPOCENTRE = ("time_s", "latitude", "longitude", "depth_km")
 
 
+def variables(names: Sequence[str], outcomes: Sequence[Location | Unlocated], scatter_samples: int) -> dict[str, Any]:
+    """Along `event` and `arrival`. An event that could not be located has NaN and a remark."""
+    columns = (*_HYPOCENTRE, *FIGURES)
+    numbers = np.full((len(columns), len(names)), np.nan)
+    scatter_km = np.full((len(names), scatter_samples, 3), np.nan, np.float32)
+    owners, fits = list[str](), list[Arrival]()
+    for place, (name, outcome) in enumerate(zip(names, outcomes, strict=True)):
+        if isinstance(outcome, Location):
+            numbers[:, place] = (*outcome.hypocentre, *outcome.figures.values())
+            scatter_km[place] = outcome.scatter_km
+            owners += [name] * len(outcome.arrivals)
+            fits += outcome.arrivals
+    found: dict[str, Any] = {name: ("event", values) for name, values in zip(columns, numbers, strict=True)}
+    found["time_s"] += ({"description": "UTC seconds since 1970"},)
+    found["remark"] = ("event", [one.warning if isinstance(one, Location) else one.reason for one in outcomes])
+    found["scatter_km"] = (("event", "sample", "axis"), scatter_km, {"description": "from the hypocentre"})
+    found["arrival_event"] = ("arrival", np.array(owners, str))
+    for name, values in zip(_ARRIVALS, np.reshape(fits, (-1, len(_ARRIVALS))).T, strict=True):
+        found[name] = ("arrival", values)
+    return found
+
+
 def to_dataset(
     events: Sequence[Event],
     picks: Sequence[Sequence[Pick]],
     outcomes: Sequence[Location | Unlocated],
     scatter_samples: int,
 ) -> "xarray.Dataset":
-    """Along `event` and `arrival`. An event that could not be located has NaN and a remark."""
     import xarray
 
-    names = (*_HYPOCENTRE, *FIGURES)
-    numbers = np.full((len(names), len(events)), np.nan)
-    scatter_km = np.full((len(events), scatter_samples, 3), np.nan, np.float32)
-    labels, fits = list[tuple[str, str, str]](), list[Arrival]()
-    for place, (event, own, outcome) in enumerate(zip(events, picks, outcomes, strict=True)):
-        if isinstance(outcome, Location):
-            numbers[:, place] = (*outcome.hypocentre, *outcome.figures.values())
-            scatter_km[place] = outcome.scatter_km
-            by_id = {pick.id: pick for pick in own}
-            labels += [(event.name, by_id[one.pick_id].station, by_id[one.pick_id].phase) for one in outcome.arrivals]
-            fits += outcome.arrivals
-    variables: dict[str, Any] = {name: ("event", values) for name, values in zip(names, numbers, strict=True)}
-    variables["time_s"] += ({"description": "UTC seconds since 1970"},)
-    variables["event_id"] = ("event", [event.id for event in events])
-    variables["remark"] = ("event", [one.warning if isinstance(one, Location) else one.reason for one in outcomes])
-    variables["scatter_km"] = (("event", "sample", "axis"), scatter_km, {"description": "from the hypocentre"})
-    for name, texts in zip(("event", "station", "phase"), np.array(labels, str).reshape(-1, 3).T, strict=True):
-        variables[f"arrival_{name}"] = ("arrival", texts)
-    for name, values in zip(_ARRIVALS, np.reshape(fits, (-1, len(_ARRIVALS))).T, strict=True):
-        variables[name] = ("arrival", values)
-    return xarray.Dataset(variables, {"event": [event.name for event in events], "axis": ["east", "north", "down"]})
+    names, by_id = [event.name for event in events], {pick.id: pick for own in picks for pick in own}
+    found = {**variables(names, outcomes, scatter_samples), "event_id": ("event", [event.id for event in events])}
+    used = [by_id[pick_id] for pick_id in found["arrival_pick_id"][1].tolist()]
+    for name in ("station", "phase"):
+        found[f"arrival_{name}"] = ("arrival", np.array([getattr(pick, name) for pick in used], str))
+    return xarray.Dataset(found, {"event": names, "axis": ["east", "north", "down"]})
 
 
 def to_locations(data: "xarray.Dataset") -> dict[int, Location]:

@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from workbench.core.events import Hypocentre
 from workbench.core.locations import Arrival, Location, Unlocated
 from workbench.project.database import Database
 from workbench.project.edit import picks_topic
-from workbench.project.history import History
+from workbench.project.history import History, Journal
 from workbench.project.results import Provenance
 
 
@@ -69,16 +69,26 @@ class Locations:
 
     def put(self, solution: Solution, provenance: Provenance) -> None:
         """A solution that was overtaken by an edit while it was computed doesn't displace a current one."""
-        event_id, picks_revision, outcome = solution
-        # Other events' picks don't matter to this one.
-        inputs = json.dumps({topic: then for topic, then in provenance.inputs.items() if topic != "picks"})
-        row: dict[str, object] = {"event_id": event_id, "picks_revision": picks_revision, "inputs": inputs}
-        if isinstance(outcome, Location):
-            row |= {**outcome.hypocentre._asdict(), "figures": json.dumps(outcome.figures), "remark": outcome.warning}
-            row |= {"arrivals": json.dumps(outcome.arrivals), "scatter_km": outcome.scatter_km.astype("<f4").tobytes()}
-        else:
-            row |= {"figures": "{}", "remark": outcome.reason, "arrivals": "[]", "scatter_km": b""}
+        row = _to_row(solution, provenance)
         with self._database.transaction():
-            if self._is_stale(event_id, picks_revision, inputs) and (held := self.get(event_id)) and not held.stale:
-                return
-            self._database.put("locations", {**row, "provenance": provenance.to_json()})
+            overtaken = self._is_stale(solution.event_id, solution.picks_revision, row["inputs"])
+            if not (overtaken and (held := self.get(solution.event_id)) and not held.stale):
+                self._database.put("locations", row)
+
+    def replace(self, journal: Journal, solution: Solution, provenance: Provenance) -> None:
+        """As part of an edit, for locations that the analyst chose and may want to take back."""
+        journal.delete(
+            "locations", self._database.value("SELECT id FROM locations WHERE event_id = ?", solution.event_id) or 0
+        )
+        journal.put("locations", {"id": None, **_to_row(solution, provenance)})
+
+
+def _to_row(solution: Solution, provenance: Provenance) -> dict[str, Any]:
+    event_id, picks_revision, outcome = solution
+    # Other events' picks don't matter to this one.
+    inputs = json.dumps({topic: then for topic, then in provenance.inputs.items() if topic != "picks"})
+    row = {"event_id": event_id, "picks_revision": picks_revision, "inputs": inputs, "provenance": provenance.to_json()}
+    if isinstance(outcome, Unlocated):
+        return {**row, "figures": "{}", "remark": outcome.reason, "arrivals": "[]", "scatter_km": b""}
+    row |= {**outcome.hypocentre._asdict(), "figures": json.dumps(outcome.figures), "remark": outcome.warning}
+    return {**row, "arrivals": json.dumps(outcome.arrivals), "scatter_km": outcome.scatter_km.astype("<f4").tobytes()}

@@ -66,9 +66,13 @@ class Results:
         return StoredResult(row["id"], provenance, json.loads(row["summary"]), self._folder / Path(row["file"]).name)
 
     def revisions(self, topics: Iterable[str]) -> dict[str, int]:
-        """Locations are outside the history, and count up with each that is stored."""
-        latest_location = self._database.value("SELECT max(id) FROM locations") or 0
-        return {topic: latest_location if topic == "locations" else self._history.revision(topic) for topic in topics}
+        """Most locations are outside the history, but each has a new id, so the sum tells one set from another."""
+        return {
+            topic: self._database.value("SELECT sum(id) FROM locations") or 0
+            if topic == "locations"
+            else self._history.revision(topic)
+            for topic in topics
+        }
 
     def changed_inputs(self, provenance: Provenance) -> list[str]:
         """What has changed since; a result is stale unless this is empty."""

@@ -44,7 +44,7 @@ class Locate(Step):
     """Locate events by an oct-tree search of their probability density."""
 
     name: ClassVar = "locate"
-    inputs: ClassVar = ("picks", "stations", "model", "classes")
+    inputs: ClassVar = ("picks", "stations", "corrections", "model", "classes")
 
     events: tuple[str, ...] | None = parameter(None, "Only these events. Default: all that are not rejected.")
     likelihood: str = parameter(
@@ -144,7 +144,7 @@ class Locate(Step):
         return sorted(((pick, station) for (station, _), pick in chosen.items()), key=lambda one: one[0].time)
 
     def as_used(self, station: Station) -> Station:
-        return station if self.station_corrections else replace(station, p_correction_s=0, s_correction_s=0)
+        return station if self.station_corrections else station.uncorrected
 
     def error_s(self, pick: Pick, classes: PickClasses) -> float:
         own_s = self.class_errors_s[pick.weight_class] if self.class_errors_s else classes.uncertainty_s(pick)

@@ -12,8 +12,8 @@ from workbench.compute.rays.layered import travel_times
 from workbench.compute.rays.tables import shared_tables
 from workbench.core.arrays import Floats
 from workbench.core.events import Hypocentre
-from workbench.core.frame import azimuthal_gap, distance_and_azimuths
-from workbench.core.locations import EDGE, Arrival, Location, Quality, confidence_ellipse, semi_axes_km
+from workbench.core.frame import distance_and_azimuths
+from workbench.core.locations import EDGE, Arrival, Location, quality_of
 from workbench.core.models import LayeredModel
 from workbench.core.picks import PHASES, Pick
 from workbench.core.stations import Station
@@ -61,7 +61,7 @@ def locate(search: Search) -> Location:
         hypocentre,
         hypocentre_at(mean_km),
         covariance_km2,
-        _quality(search, arrivals, covariance_km2),
+        quality_of([pick.phase for pick, _ in search.readings], arrivals, covariance_km2),
         arrivals,
         scatter_km.astype(np.float32),
         " ".join(_doubts(search, best_km, arrivals)),
@@ -124,19 +124,3 @@ def _arrivals(search: Search, at: Hypocentre, residuals_s: Floats, weights: Floa
     )
     rows = np.column_stack([residuals_s, weights, distances_km, azimuths]).tolist()
     return tuple(Arrival(pick.id, *row) for pick, row in zip(picks, rows, strict=True))
-
-
-def _quality(search: Search, arrivals: Sequence[Arrival], covariance_km2: Floats) -> Quality:
-    squares_s2 = np.square([arrival.residual_s for arrival in arrivals])
-    phases = [pick.phase for pick, _ in search.readings]
-    return Quality(
-        rms_s=float(np.sqrt(squares_s2.mean())),
-        weighted_rms_s=float(np.sqrt(np.average(squares_s2, weights=[one.weight for one in arrivals]))),
-        gap_deg=azimuthal_gap([arrival.azimuth for arrival in arrivals]),
-        p_picks=phases.count("P"),
-        s_picks=phases.count("S"),
-        nearest_station_km=min(arrival.distance_km for arrival in arrivals),
-        horizontal_error_km=confidence_ellipse(covariance_km2).major_km,
-        depth_error_km=float(np.sqrt(covariance_km2[2, 2])),
-        longest_semi_axis_km=float(semi_axes_km(covariance_km2)[-1]),
-    )

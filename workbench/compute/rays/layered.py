@@ -95,6 +95,12 @@ def _head_wave_legs(
     return delay_s, critical_km
 
 
+@kernel
+def lag(velocity: float, fastest: float) -> float:
+    """1 − (v / fastest)², and exactly zero for the fastest: a ray that grazes a thin layer magnifies any rounding."""
+    return (fastest - velocity) * (fastest + velocity) / (fastest * fastest)
+
+
 @vector_kernel
 def _direct_wave(
     tops_km: Floats,
@@ -127,9 +133,9 @@ def _direct_wave(
             misses_km[index], slopes_km[index] = distances_km[index], 0.0
         for layer in range(len(tops_km)):
             if thickness_km[layer] > 0:
-                ratio = velocities[layer] / fastest
+                ratio, behind = velocities[layer] / fastest, lag(velocities[layer], fastest)
                 for index in range(count):
-                    shrink = 1 / math.sqrt(1 + (1 - ratio**2) * tangents[index] ** 2)
+                    shrink = 1 / math.sqrt(1 + behind * tangents[index] ** 2)
                     misses_km[index] -= thickness_km[layer] * ratio * shrink * tangents[index]
                     slopes_km[index] += thickness_km[layer] * ratio * shrink**3
         unfinished = 0

@@ -124,7 +124,7 @@ class Events(Panel):
         self.commands.menu("Event").popup(self.table.mapToGlobal(at))
 
     def _project_changed(self, topics: set[str], event_id: int) -> None:
-        if topics & {"events", "picks", "locations", "stations", "model", "classes", "waveforms"}:
+        if topics & {"events", "picks", "locations", "stations", "corrections", "model", "classes", "waveforms"}:
             rows = event_summaries(self.session.store, event_id) if event_id else []
             if not rows or not self.table.update_row(rows[0]):
                 self._reload()
