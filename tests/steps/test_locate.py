@@ -117,7 +117,7 @@ def test_results_do_not_depend_on_the_number_of_workers(demo):
 def test_the_demo_is_located_near_its_truth(demo):
     with Project(demo) as project:
         truth = {row["event"]: row for row in rows_of(demo / "truth/synthetic-events.csv")}
-        located = [row for row in events_of(project) if row["latitude"]]
+        located = [row for row in events_of(project, result=1) if row["latitude"]]
         assert len(located) >= 16 and statistics.median(km_between(row, truth[row["event"]]) for row in located) < 0.3
         assert project.status()["synthetic"] and project.undo() is None
 

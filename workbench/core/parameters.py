@@ -13,6 +13,8 @@ from workbench.core.errors import InputError
 
 T = TypeVar("T")
 
+_SPELLINGS = {word.lower(): word for word in ("P", "S", "Vp", "Vs", "STA", "LTA", "RMS")}
+
 
 def parameter(
     default: Any, help: str, *, unit: str = "", limits: tuple[float, float] | None = None, choices: tuple[str, ...] = ()
@@ -35,8 +37,9 @@ class Parameter:
 
     @property
     def label(self) -> str:
-        name = self.name.removesuffix("_" + self.unit.lower().replace("°", "deg")).replace("vp_vs", "vp/Vs")
-        words = " ".join(word.upper() if word in ("p", "s", "sta", "lta", "rms") else word for word in name.split("_"))
+        name = self.name.removesuffix("_" + self.unit.lower().replace("°", "deg"))
+        name = name.replace("vp_vs", "Vp/Vs").replace("_per_s", "_(1/s)")
+        words = " ".join(_SPELLINGS.get(word, word) for word in name.split("_"))
         return words[0].upper() + words[1:]
 
     def text(self, value: Any) -> str:

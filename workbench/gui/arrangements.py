@@ -9,6 +9,8 @@ from workbench.gui.panels.events.panel import Events
 from workbench.gui.panels.jobs.panel import JobsPanel
 from workbench.gui.panels.location.panel import LocationPanel
 from workbench.gui.panels.map.panel import MapPanel
+from workbench.gui.panels.model_1d.panel import Model1D
+from workbench.gui.panels.model_checks.panel import ModelChecks
 from workbench.gui.panels.picker.panel import Picker
 from workbench.gui.panels.project.panel import ProjectPanel
 from workbench.gui.panels.residuals.panel import Residuals
@@ -19,7 +21,7 @@ PANELS: dict[str, type[Panel]] = {
     panel.name: panel
     for panel in (
         *(Events, Picker, MapPanel, LocationPanel, ProjectPanel, JobsPanel),
-        *(Browser, Availability, CataloguePanel, WadatiPanel, Residuals),
+        *(Browser, Availability, CataloguePanel, WadatiPanel, Residuals, Model1D, ModelChecks),
     )
 }
 
@@ -37,5 +39,6 @@ TASKS = {
     "Browse": Arrangement(_SIDEBAR, {"browser": 72, "availability": 28}, {}),
     "Pick": Arrangement(_SIDEBAR, {"picker": 1}, {"map": 55, "location": 45}),
     "Catalogue": Arrangement(_SIDEBAR, {"catalogue": 1}, {"wadati": 45, "residuals": 55}),
+    "1-D model": Arrangement({"model-checks": 68, "project": 22, "jobs": 10}, {"model-1d": 1}, {}),
 }
 FIRST_TASK = "Pick"

@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QMenu, QMenuBar, QWidget
 
 from workbench.gui.application import settings
 
-MENUS = ("File", "Edit", "Event", "Browse", "Pick", "Traces", "Catalogue", "Analysis", "View", "Help")
+MENUS = ("File", "Edit", "Event", "Browse", "Pick", "Traces", "Catalogue", "Model", "Analysis", "View", "Help")
 _ARROWS = {"Left": "←", "Right": "→", "Up": "↑", "Down": "↓", "Return": "Enter"}
 
 
@@ -24,7 +24,8 @@ class Command:
 
     def can_meet(self, other: "Command") -> bool:
         """Panels of different tasks may give one key different meanings."""
-        return self.owner is None or other.owner is None or self.owner is other.owner
+        owners = (self.owner, other.owner)
+        return self.owner is other.owner or any(getattr(one, "serves_several_tasks", True) for one in owners)
 
     @property
     def keys(self) -> list[str]:
@@ -106,7 +107,7 @@ class Commands(QObject):
     def hints(self) -> list[tuple[str, str]]:
         """The keys that apply now, and what they do. Those of a panel come first."""
         keys: dict[str, list[str]] = {}
-        for command in sorted(self.all.values(), key=lambda one: one.owner is None):
+        for command in sorted(self.all.values(), key=lambda one: getattr(one.owner, "serves_several_tasks", True)):
             if command.hint and command.action.isEnabled() and command.keys:
                 keys.setdefault(command.hint, []).append(self.key_of(command.name))
         return [(" ".join(own) if len(own) < 4 else f"{own[0]}–{own[-1]}", hint) for hint, own in keys.items()]

@@ -11,7 +11,18 @@ from workbench.project.store import Store
 if TYPE_CHECKING:
     from workbench.gui.session import Session
 
-FIGURES = ("picker", "map", "location", "events", "browser", "availability", "catalogue", "wadati", "residuals")
+FIGURES = (
+    "picker",
+    "map",
+    "location",
+    "events",
+    "browser",
+    "availability",
+    "catalogue",
+    "wadati",
+    "residuals",
+    "model-1d",
+)
 _SIZES = range(300, 8001)
 
 

@@ -15,6 +15,7 @@ from workbench.project.edit import Edit, picks_topic
 from workbench.project.history import Step as HistoryStep
 from workbench.project.results import StoredResult
 from workbench.project.store import Store
+from workbench.steps.chosen_model import ChosenModel
 from workbench.steps.locate import Locate
 from workbench.steps.predictions import Prediction, predict
 from workbench.steps.step import Step, run_step
@@ -35,6 +36,7 @@ class Session(QObject):
     station_selected = pyqtSignal()
     # The catalogue's filters have changed `shown_events`.
     narrowed = pyqtSignal()
+    model_chosen = pyqtSignal()
     picker_wanted = pyqtSignal()
     # Between the views of continuous records: go to an instant; this window is in view.
     time_wanted = pyqtSignal(float)
@@ -50,6 +52,7 @@ class Session(QObject):
         self.current: CurrentEvent | None = None
         self.station: StationKey | None = None
         self.pick_id = 0
+        self.chosen_model: ChosenModel | None = None
         self.shown_events: set[int] | None = None
         self.jobs = Jobs(self)
         self.jobs.ended.connect(self._job_ended)
@@ -133,6 +136,10 @@ class Session(QObject):
         for pick in self.current.picks if self.current else ():
             if pick.id == pick_id:
                 self.select_station(StationKey(pick.network, pick.station), pick_id)
+
+    def choose_model(self, chosen: ChosenModel) -> None:
+        self.chosen_model = chosen
+        self.model_chosen.emit()
 
     def narrow(self, event_ids: set[int] | None) -> None:
         """None shows all."""
@@ -230,9 +237,7 @@ class Session(QObject):
             if result.summary["warnings"]:
                 self.warn("\n".join([result.summary["headline"], *result.summary["warnings"]]))
 
-        return self.jobs.start(
-            step.name.capitalize(), lambda progress: run_step(self.store, step, Work(progress)), report
-        )
+        return self.jobs.start(step.title(), lambda progress: run_step(self.store, step, Work(progress)), report)
 
     def _job_ended(self, job: Job) -> None:
         self.refresh()

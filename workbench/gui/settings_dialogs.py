@@ -11,10 +11,10 @@ from workbench.gui.widgets.parameter_form import ParameterDialog, ParameterForm
 from workbench.steps.step import Step
 
 
-def open_step_dialog(parent: QWidget, session: Session, step: type[Step]) -> ParameterDialog:
+def open_step_dialog(parent: QWidget, session: Session, step: Step) -> ParameterDialog:
     """`Keep` stores the parameters without running: the picker relocates with those of `locate`."""
-    form = ParameterForm(session.parameters(step), choices={"model": [model.name for model in session.store.models()]})
-    dialog = ParameterDialog(parent, step.name.capitalize(), form, {"Run": session.run, "Keep": session.set_parameters})
+    form = ParameterForm(step, choices={"model": [model.name for model in session.store.models()]})
+    dialog = ParameterDialog(parent, step.title(), form, {"Run": session.run, "Keep": session.set_parameters})
     dialog.open()
     return dialog
 

@@ -29,6 +29,7 @@ from workbench.gui.workers import explain
 from workbench.project.store import Store, is_project
 from workbench.steps.demo import finish_demo, is_unfinished_demo, start_demo
 from workbench.steps.registry import STEPS
+from workbench.steps.step import Step
 
 _FIRST_SIZE = QSize(1920, 1200)
 
@@ -57,9 +58,7 @@ class Window(QMainWindow):
             session, commands, self, lambda: (p for p in self.docks.panels.values() if p.isVisible())
         )
         for name, step in STEPS.items():
-            commands.add(
-                "Analysis", f"step.{name}", f"{name.capitalize()}…", partial(open_step_dialog, self, session, step)
-            )
+            commands.add("Analysis", f"step.{name}", f"{step.title()}…", partial(self._open_step, step))
         commands.separate("Analysis")
         self.docks = Docks(self, session, commands)
         menus.setCornerWidget(self.docks.switcher)
@@ -115,6 +114,9 @@ class Window(QMainWindow):
         commands.add("View", "notices.dismiss", "Dismiss the notice", self.notices.dismiss, ["Shift+Esc"])
         commands.add("Help", "help.keys", "All commands and keys…", lambda: commands.trigger("keys"), ["?"])
         commands.add("Help", "about", "About", self._about)
+
+    def _open_step(self, step: type[Step]) -> None:
+        open_step_dialog(self, self.session, self.session.parameters(step))
 
     def _show_picker(self) -> None:
         if not self.docks.panels["picker"].isVisible():

@@ -61,9 +61,9 @@ class Helper(_Threads):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent, 1)
         self.busy = False
-        self._waiting: tuple[Callable[[], Any], Callable[[Any], None]] | None = None
+        self._waiting: tuple[Callable[[], Any], Callable[[Any], object]] | None = None
 
-    def ask(self, function: Callable[[], Answer], then: Callable[[Answer], None]) -> None:
+    def ask(self, function: Callable[[], Answer], then: Callable[[Answer], object]) -> None:
         self._waiting = (function, then)
         self._run_next()
 

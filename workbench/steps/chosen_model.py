@@ -56,8 +56,13 @@ class ChosenModel:
         return cls(result, rank, problem, data, controls, fit)
 
     @property
+    def corrections_s(self) -> Any:
+        """By phase and station, masked where a station has no pick of the phase."""
+        return np.ma.masked_where(self.problem.picks_by_station() == 0, self.fit.state.corrections_s.round(6))
+
+    @property
     def model(self) -> LayeredModel:
-        vp, vs = map(tuple, self.fit.state.velocities.tolist())
+        vp, vs = map(tuple, self.fit.state.velocities.round(6).tolist())
         return LayeredModel(
             tuple(self.data.tops_km.tolist()), vp, vs, f"minimum 1-D (result {self.result.id}, rank {self.rank})"
         )
@@ -88,13 +93,12 @@ class Adopt1D(Step):
 
 
 def _adopt(store: Store, chosen: ChosenModel, edit: Edit) -> dict[str, Any]:
-    columns, picked = chosen.problem.columns, chosen.problem.picks_by_station() > 0
+    columns = chosen.problem.columns
     edit.set_reference_model(
         next((one for one in store.models() if one == chosen.model), None) or edit.put_model(chosen.model)
     )
     # Corrections belong to their model, so those that it didn't solve for are dropped.
-    solved = np.ma.masked_where(~picked, chosen.fit.state.corrections_s.round(6)).T.tolist()
-    corrections_s = dict(zip(columns["station_id"].tolist(), solved, strict=True))
+    corrections_s = dict(zip(columns["station_id"].tolist(), chosen.corrections_s.T.tolist(), strict=True))
     for station in store.stations():
         p_correction_s, s_correction_s = corrections_s.get(station.id, (None, None))
         edit.put_station(replace(station, p_correction_s=p_correction_s, s_correction_s=s_correction_s))

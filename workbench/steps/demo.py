@@ -18,6 +18,7 @@ from workbench.project.importing import import_paths
 from workbench.project.merging import Merger
 from workbench.project.store import Store, is_project
 from workbench.steps.locate import Locate
+from workbench.steps.minimum_1d import Minimum1D
 from workbench.steps.step import run_step
 from workbench.steps.wadati import Wadati
 from workbench.steps.work import Work
@@ -61,8 +62,10 @@ def finish_demo(store: Store, progress: Progress) -> None:
     _write_truth(store.folder / "truth", volcano)
     store.history.forget()
     picked = tuple(event.name for event in store.events() if store.picks(event.id))
-    for step in (Locate(events=picked), Wadati()):
+    for step in (Locate(events=picked), Wadati(), Minimum1D(models=1000)):
         run_step(store, step, Work(progress))
+    for name in (Locate.name, Minimum1D.name):
+        store.prefer(f"parameters/{name}", None)
     store.prefer("demo", {"seed": volcano.seed, "finished": True})
 
 

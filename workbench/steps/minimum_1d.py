@@ -44,10 +44,10 @@ class Ensemble(NamedTuple):
     iterations: Integers
 
     def ranked(self) -> "Ensemble":
-        order = np.argsort(self.misfits_s[:, 1], kind="stable")
-        return Ensemble(
-            self.tops_km, self.starts[order], self.finals[order], self.misfits_s[order], self.iterations[order]
-        )
+        # A worker may be filling these, misfits last: so they are read first, and once.
+        misfits_s = self.misfits_s.copy()
+        order = np.argsort(misfits_s[:, 1], kind="stable")
+        return Ensemble(self.tops_km, self.starts[order], self.finals[order], misfits_s[order], self.iterations[order])
 
 
 @dataclass(frozen=True)
@@ -142,6 +142,11 @@ class Minimum1D(Step):
             "Iterating on",
         )
         return self._outcome(store, problem, data, runs.ranked())
+
+    def remember(self, store: Store) -> None:
+        """Trying one start leaves the ensemble's settings as they were."""
+        if not self.start_vp:
+            super().remember(store)
 
     def problem(self, store: Store, warnings: list[str]) -> CoupledProblem:
         stations, members, left_out = store.stations(), [], []
@@ -257,20 +262,20 @@ def _fill(runs: Ensemble, count: int, solve: Any, cost: int, work: Work, stage: 
     size = max(min(_PICKS_A_TASK // cost, count // (4 * work.workers)), 1)
     batches = [slice(first, min(first + size, count)) for first in range(0, count, size)]
     for batch, answers in zip(batches, work.map(stage, solve, [runs.starts[one] for one in batches]), strict=True):
-        runs.finals[batch], runs.misfits_s[batch], runs.iterations[batch] = zip(*answers, strict=True)
+        runs.finals[batch], runs.iterations[batch], runs.misfits_s[batch] = zip(*answers, strict=True)
         work.progress.preview = runs
 
 
 def _solve_all(
     data: Observations, start: State, controls: Controls, iterations: int, to_convergence: bool, starts: Floats
-) -> list[tuple[Floats, tuple[float, float], int]]:
+) -> list[tuple[Floats, int, tuple[float, float]]]:
     from workbench.compute.minimum_1d.inversion import invert, rms_s, velest_rms_s
 
     fits = (invert(data, start._replace(velocities=one.copy()), controls, iterations, to_convergence) for one in starts)
     return [
-        (fit.state.velocities * np.nan, (np.nan, np.nan), 0)
+        (fit.state.velocities * np.nan, 0, (np.nan, np.nan))
         if fit.diverged
-        else (fit.state.velocities, (rms_s(fit), velest_rms_s(data, fit)), fit.iterations)
+        else (fit.state.velocities, fit.iterations, (rms_s(fit), velest_rms_s(data, fit)))
         for fit in fits
     ]
 

@@ -30,6 +30,10 @@ class Step:
     name: ClassVar[str]
     inputs: ClassVar[tuple[str, ...]]  # the topics whose change makes a result stale
 
+    @classmethod
+    def title(cls) -> str:
+        return cls.name.capitalize().replace("-1d", " 1-D")
+
     def run(self, store: Store, work: Work) -> Outcome:
         raise NotImplementedError
 
@@ -51,7 +55,7 @@ def run_step(store: Store, step: Step, work: Work) -> StoredResult:
     with store.results.saved(provenance, outcome.data) as path, store.database.transaction():
         summary = {"headline": "", **outcome.summary, "warnings": work.warnings}
         if outcome.change:
-            with store.edit(step.name.capitalize()) as edit:
+            with store.edit(step.title()) as edit:
                 summary |= outcome.change(edit)
         for solution in outcome.solutions:
             store.locations.put(solution, provenance)

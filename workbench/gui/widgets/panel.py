@@ -30,6 +30,8 @@ class Panel(QWidget):
 
     name: ClassVar[str]
     title: ClassVar[str]
+    # If so, its keys must differ from those of every other panel.
+    serves_several_tasks: ClassVar = False
 
     def __init__(self, session: Session, commands: Commands) -> None:
         super().__init__()

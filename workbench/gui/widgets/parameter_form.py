@@ -1,10 +1,20 @@
 """A form, and a dialog around it, for any dataclass of declared parameters."""
 
+import math
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 from PyQt6.QtCore import Qt, pyqtSignal
-from PyQt6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, QFormLayout, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QHBoxLayout,
+    QVBoxLayout,
+    QWidget,
+)
 
 from workbench.core.errors import InputError
 from workbench.core.parameters import Parameter, build, parameters_of
@@ -12,6 +22,7 @@ from workbench.gui import theme
 from workbench.gui.widgets.labels import Field, plain_label, tooltip
 
 _AUTOMATIC = "automatic"
+_MOST_ROWS = 18  # more would not fit a small screen
 
 
 class ParameterForm(QWidget):
@@ -26,10 +37,15 @@ class ParameterForm(QWidget):
         self._values = values
         self._declared = [one for one in parameters_of(type(values)) if shown is None or one.name in shown]
         self.editors: dict[str, QWidget] = {}
-        layout = QFormLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setVerticalSpacing(3)
-        for one in self._declared:
+        columns = QHBoxLayout(self)
+        columns.setContentsMargins(0, 0, 0, 0)
+        columns.setSpacing(18)
+        rows = math.ceil(len(self._declared) / math.ceil(len(self._declared) / _MOST_ROWS))
+        for place, one in enumerate(self._declared):
+            if place % rows == 0:
+                columns.addLayout(layout := QFormLayout())
+                layout.setSpacing(6)
+                layout.setVerticalSpacing(3)
             editor = self.editors[one.name] = self._editor(one, (choices or {}).get(one.name))
             label = plain_label(f"{one.label} ({one.unit})" if one.unit else one.label)
             label.setWordWrap(False)
@@ -90,7 +106,7 @@ class ParameterDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.setMinimumWidth(440)
+        self.setMinimumWidth(440 if len(form.editors) <= _MOST_ROWS else 900)
         self.form = form
         declared = type(form.values())
         self.message = plain_label()

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from PyQt6.QtCore import QAbstractTableModel, QModelIndex, QSize, Qt, pyqtSignal
+from PyQt6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QSize, Qt, pyqtSignal
 from PyQt6.QtGui import QPainter
 from PyQt6.QtWidgets import QAbstractItemDelegate, QAbstractItemView, QHeaderView, QStyleOptionViewItem, QTableView
 
@@ -85,6 +85,7 @@ class RowTable(QTableView):
     """It takes no focus, so that the keys go on meaning the same after a click on a row."""
 
     chosen = pyqtSignal(object)
+    hovered = pyqtSignal(object)  # a row, or None
 
     def __init__(
         self,
@@ -120,7 +121,12 @@ class RowTable(QTableView):
             self.setColumnWidth(
                 place, max(map(self.fontMetrics().horizontalAdvance, (column.title, column.widest))) + 10
             )
+        self.setMouseTracking(True)
+        self.entered.connect(lambda index: self.hovered.emit(self.rows[index.row()]))
         self.pressed.connect(lambda index: self.chosen.emit(self.rows[index.row()]))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.hovered.emit(None)
 
     @property
     def rows(self) -> list[Any]:

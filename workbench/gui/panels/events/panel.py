@@ -79,6 +79,7 @@ class _Details:
 class Events(Panel):
     name = "events"
     title = "Events"
+    serves_several_tasks = True
 
     def __init__(self, session: Session, commands: Commands) -> None:
         super().__init__(session, commands)
@@ -102,6 +103,8 @@ class Events(Panel):
         add("event.previous", "Previous event", lambda: self.step(-1), ["B"], hint="event")
         add("event.next", "Next event", lambda: self.step(1), ["N"], hint="event")
         self.commands.separate("Event")
+        # Events that can't be seen are not to be judged by a stray key.
+        add = partial(add, owner=self)
         add(
             "event.reviewed",
             "Accept as reviewed and go on",

@@ -1,0 +1,1 @@
+"""Choosing a minimum 1-D model from the heat maps of an ensemble."""
