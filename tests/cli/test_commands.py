@@ -39,6 +39,11 @@ def test_from_tables_to_an_exported_location(run, write, tmp_path):
     assert (tmp_path / "out.txt").read_text().startswith("event,time,latitude,longitude,depth_km,")
 
 
+def test_a_list_may_start_with_a_negative_number(run, demo):
+    out = run("run", demo, "minimum-1d", "--layers-km", "-2.5,-1,1", "--models", "2", "--json")[1]
+    assert json.loads(out)["top_km"] == [-2.5, -1, 1]
+
+
 @pytest.mark.parametrize(
     ("arguments", "status", "message"),
     [

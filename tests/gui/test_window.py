@@ -179,7 +179,7 @@ def test_every_plot_saves_its_picture_and_its_numbers(analyst, tmp_path, monkeyp
 
 
 @pytest.mark.parametrize(("suffix", "signature"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
-@pytest.mark.parametrize("panel", ["picker", "map", "catalogue", "model-1d"])
+@pytest.mark.parametrize("panel", ["picker", "map", "catalogue", "model-1d", "model-checks"])
 def test_figures(qapp, demo, tmp_path, panel, suffix, signature):
     with Project(demo) as project:
         project.figure(panel, path := tmp_path / f"figure.{suffix}", event="synthetic-03", size=(900, 700))

@@ -23,11 +23,22 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     if arguments == ["--demo"]:
         return argparse.Namespace(command="window", paths=[], demo=True)
     if arguments and (arguments[0] in VERBS or arguments[0].startswith("-")):
-        return _parser().parse_args(arguments)
+        return _parser().parse_args(_with_negative_lists_joined(arguments))
     paths = [Path(argument) for argument in arguments]
     if paths and not paths[0].exists() and re.fullmatch(r"[a-z-]+", arguments[0]):
         _parser().error(f"{arguments[0]!r} is neither a command ({', '.join(VERBS)}) nor a project or file")
     return argparse.Namespace(command="window", paths=paths, demo=False)
+
+
+def _with_negative_lists_joined(arguments: list[str]) -> list[str]:
+    """argparse takes the value in `--layers-km -1,0,2` for a flag, unless it is joined to its own."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined and re.fullmatch(r"--[a-z-]+", joined[-1]) and re.match(r"-[\d.]+,", argument):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
 
 
 def given_parameters(parsed: argparse.Namespace) -> dict[str, Any]:

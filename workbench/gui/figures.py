@@ -22,6 +22,7 @@ FIGURES = (
     "wadati",
     "residuals",
     "model-1d",
+    "model-checks",
 )
 _SIZES = range(300, 8001)
 
@@ -49,6 +50,7 @@ def save_figure(
     from workbench.gui.arrangements import PANELS
     from workbench.gui.commands import Commands
     from workbench.gui.session import Session
+    from workbench.steps.chosen_model import ChosenModel
 
     if theme_name not in theme.THEMES:
         raise InputError(f"There is no theme {theme_name!r}. The themes are: {', '.join(theme.THEMES)}.")
@@ -61,6 +63,8 @@ def save_figure(
     session.warned.connect(warnings.append)
     try:
         session.select_event(event_id) if event_id else session.select_first()
+        if panel_name == "model-checks":
+            session.choose_model(ChosenModel.of(store, None, None))
         panel = PANELS[panel_name](session, Commands(host))
         panel.setParent(host, Qt.WindowType.Window)
         panel.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)

@@ -63,6 +63,7 @@ class Profiles(Plots):
             plot.disableAutoRange()
             plot.getAxis("left").setStyle(showValues=not at)
             plot.getAxis("bottom").setTickDensity(0.6)
+            plot.getAxis("bottom").setHeight(2.7 * self.fontMetrics().height())  # or the depths wouldn't line up
             plot.setYLink(self.plots[0] if at else None)
             plot.setMouseEnabled(x=at < 3)
             self.ci.layout.setColumnStretchFactor(at + (at > 1), stretch)
