@@ -1,4 +1,4 @@
-"""Models of the ground."""
+"""Layered models of the ground."""
 
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -39,12 +39,3 @@ class LayeredModel:
     def profile(self, phase: str) -> tuple[Floats, Floats]:
         """Layer tops and the velocities of P or S."""
         return np.array(self.top_km, float), np.array(self.vp if phase == "P" else self.vs, float)
-
-
-@dataclass(frozen=True)
-class Topography:
-    """Elevation on a regular grid; rows run south to north and columns west to east."""
-
-    latitude: Floats
-    longitude: Floats
-    elevation_m: Floats

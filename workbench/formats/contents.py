@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from workbench.core.features import Feature
+from workbench.core.grids import GriddedModel, Topography
 from workbench.core.locations import CatalogueEntry
 from workbench.core.models import LayeredModel
 from workbench.core.picks import Pick
@@ -20,6 +22,11 @@ class Contents:
     # Picks of which the file doesn't even say which belong together.
     loose_picks: list[Pick] = field(default_factory=list)
     models: list[LayeredModel] = field(default_factory=list)
+    models_3d: list[GriddedModel] = field(default_factory=list)
+    topographies: list[Topography] = field(default_factory=list)
+    faults: list[Feature] = field(default_factory=list)
+    wells: list[Feature] = field(default_factory=list)
+    interpretations: list[Feature] = field(default_factory=list)
     spans: list[Span] = field(default_factory=list)
     waveform_format: str = ""
 
@@ -34,6 +41,14 @@ class Contents:
                 return Contents(entries=self.entries, pick_groups=self.pick_groups, loose_picks=self.loose_picks)
             case "model-1d":
                 return Contents(models=self.models)
+            case "model-3d":
+                return Contents(models_3d=self.models_3d)
+            case "topography":
+                return Contents(topographies=self.topographies)
+            case "faults":
+                return Contents(faults=self.faults)
+            case "wells":
+                return Contents(wells=self.wells)
         return self
 
     def __bool__(self) -> bool:

@@ -2,18 +2,18 @@
 
 import threading
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from workbench.core.errors import InputError
 
 if TYPE_CHECKING:
     import xarray
 
-_LOCK = threading.Lock()
+LOCK = threading.Lock()
 
 
 def save(data: "xarray.Dataset", path: Path) -> None:
-    with _LOCK:
+    with LOCK:
         try:
             data.to_netcdf(path, engine="netcdf4")
         except RuntimeError as error:
@@ -23,8 +23,32 @@ def save(data: "xarray.Dataset", path: Path) -> None:
 def load(path: Path) -> "xarray.Dataset":
     import xarray
 
-    with _LOCK:
+    with LOCK:
         try:
             return xarray.load_dataset(path, engine="netcdf4", decode_timedelta=False)
         except (OSError, RuntimeError, ValueError) as error:
             raise InputError(f"{path} is missing or damaged ({error}).") from error
+
+
+def save_arrays(arrays: list[Any], path: Path) -> None:
+    """Nameless, and without xarray, which is slow to import."""
+    from netCDF4 import Dataset
+
+    try:
+        with LOCK, Dataset(path, "w") as file:
+            for number, array in enumerate(arrays):
+                axes = [file.createDimension(f"axis_{number}_{at}", size) for at, size in enumerate(array.shape)]
+                file.createVariable(f"array_{number}", array.dtype, axes)[:] = array
+    except RuntimeError as error:
+        raise InputError(f"{path} can't be written; is the disk full? ({error})") from error
+
+
+def load_arrays(path: Path) -> list[Any]:
+    from netCDF4 import Dataset
+
+    try:
+        with LOCK, Dataset(path) as file:
+            file.set_auto_mask(False)
+            return [variable[:] for variable in file.variables.values()]
+    except (OSError, RuntimeError) as error:
+        raise InputError(f"{path} is missing or damaged ({error}).") from error

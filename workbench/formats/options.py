@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from workbench.core.parameters import parameter
 
-KINDS = ("waveforms", "stations", "events", "picks", "model-1d")
+KINDS = ("waveforms", "stations", "events", "picks", "model-1d", "model-3d", "topography", "faults", "wells")
 
 
 @dataclass(frozen=True)
@@ -33,3 +33,4 @@ class ImportOptions:
         choices=("tops", "points"),
     )
     vp_vs: float | None = parameter(None, "Vp/Vs for a 1-D model that has no Vs.", limits=(1.1, 10))
+    crs: str | None = parameter(None, "The projection of x and y where a file names none, such as EPSG:32633.")

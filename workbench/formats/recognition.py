@@ -24,6 +24,8 @@ from workbench.formats import (
     velest_stations,
 )
 from workbench.formats.contents import Contents
+from workbench.formats.grids import recognition as grids
+from workbench.formats.landscape import recognition as landscape
 from workbench.formats.source import Source
 from workbench.formats.table.cells import is_spreadsheet
 
@@ -45,6 +47,9 @@ class Unrecognised(InputError):
 def read(source: Source) -> Contents:
     if not source.head.strip():
         raise Unrecognised(f"{source.path}: the file is empty.")
+    for read_signed in (grids.read_signed, landscape.read_signed):
+        if (contents := read_signed(source)) is not None:
+            return contents
     for module in () if source.options.columns else _WITH_SIGNATURE:
         if module.recognises(source):
             return aliases.restore(source, module.read(source), getattr(module, "NAMING", None))
@@ -59,6 +64,8 @@ def read(source: Source) -> Contents:
         readers = [any_table.read_with_header, any_table.read_without_header]
     elif source.first_lines:
         readers = [any_table.read_with_header, *readers, any_table.read_without_header]
+    if is_spreadsheet(source) or source.first_lines:
+        readers = [grids.read_table, landscape.read_table, *readers]
     for reader in readers:
         if (contents := reader(source)) is not None:
             return aliases.restore(source, contents, None)

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from workbench.compute.grids.sampling import geographic_relief
 from workbench.core.events import Hypocentre
 from workbench.core.frame import LocalFrame
+from workbench.core.grids import Topography
 from workbench.core.stations import Station, Stations
 from workbench.project.store import Store
 
@@ -17,6 +19,10 @@ def stations_in_use(store: Store, stations: Stations) -> list[Station]:
     )
     found = {station.id: station for network, code in codes if (station := stations.find(code, network))}
     return list(found.values()) or list(stations)
+
+
+def relief(store: Store) -> Topography | None:
+    return geographic_relief(store.ground.topographies())
 
 
 def frame_for(stations: Sequence[Station], hypocentres: Sequence[Hypocentre]) -> LocalFrame:

@@ -26,6 +26,12 @@ TOPICS = {
     "sensors": "choice of sensors",
     "selection": "selection of events",
     "locations": "locations",
+    "models_3d": "3-D models",
+    "topography": "topography",
+    "faults": "faults",
+    "wells": "wells",
+    "interpretations": "interpretations",
+    "views": "saved views",
 }
 
 

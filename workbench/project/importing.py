@@ -16,6 +16,7 @@ from workbench.formats import recognition
 from workbench.formats.contents import Contents
 from workbench.formats.options import ImportOptions
 from workbench.formats.source import Source
+from workbench.project.edit import Edit
 from workbench.project.matching import group_by_time
 from workbench.project.merging import Merger
 from workbench.project.overview import picks_without_stations
@@ -28,6 +29,11 @@ _NOUNS = {
     "events": "event",
     "picks": "pick",
     "models_1d": "1-D model",
+    "models_3d": "3-D model",
+    "topographies": "topography grid",
+    "faults": "fault",
+    "wells": "well",
+    "interpretations": "interpretation",
 }
 _LONGEST_EVENT_RECORD_S = 900.0
 
@@ -175,6 +181,7 @@ def _merge(
             merger.add_channels(contents.channels, minor)
             merger.add_models(contents.models)
             merger.add_entries(contents.entries, minor)
+            _add_ground(store, edit, contents, merger.added)
             if contents.spans and status:
                 if not store.archive.is_indexed(path, status):
                     store.archive.index(edit.journal, path, status, contents.waveform_format, contents.spans)
@@ -193,6 +200,14 @@ def _merge(
     report.added |= merger.added
     report.disagreements = sum(map(len, merger.differing.values()))
     report.warnings += _merge_warnings(store, merger)
+
+
+def _add_ground(store: Store, edit: Edit, contents: Contents, added: dict[str, int]) -> None:
+    ground = store.ground
+    added["models_3d"] += sum(ground.add_model(edit, one) for one in contents.models_3d)
+    added["topographies"] += sum(ground.add_topography(edit, one) for one in contents.topographies)
+    for topic in ("faults", "wells", "interpretations"):
+        added[topic] += sum(ground.add_feature(edit, topic, one) for one in getattr(contents, topic))
 
 
 def _one_event_each(

@@ -103,6 +103,8 @@ def status(store: Store) -> dict[str, Any]:
         "waveform_end": iso(extent[1]) if extent else None,
         "models_1d": [model.name for model in store.models()],
         "reference_model": reference.name if reference else None,
+        **{topic: list(store.ground.names(topic).values()) for topic in ("models_3d", "topography", "views")},
+        **{topic: len(store.ground.names(topic)) for topic in ("faults", "wells", "interpretations")},
         "class_limits_s": list(store.classes().limits_s),
         "results": results,
     }

@@ -42,6 +42,9 @@ CREATE TABLE spans (
 CREATE INDEX spans_by_start ON spans (start);
 CREATE INDEX spans_by_length ON spans ("end" - start);
 CREATE INDEX spans_by_file ON spans (file_id);
+CREATE TABLE ground (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, topic TEXT NOT NULL, name TEXT NOT NULL, content TEXT NOT NULL
+);
 CREATE TABLE settings (id TEXT PRIMARY KEY, value TEXT NOT NULL);
 
 CREATE TABLE revisions (id TEXT PRIMARY KEY, edit_id INTEGER NOT NULL);

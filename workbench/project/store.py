@@ -10,22 +10,20 @@ from typing import Any, Self
 from workbench.core.errors import InputError
 from workbench.core.events import Event
 from workbench.core.locations import CatalogueEntry, Location
-from workbench.core.models import LayeredModel, Topography
+from workbench.core.models import LayeredModel
 from workbench.core.picks import Pick, PickClasses
 from workbench.core.stations import Channel, Station, Stations
 from workbench.core.wording import listed
-from workbench.formats import netcdf
-from workbench.formats.files import replacing
 from workbench.project.archive import Archive
 from workbench.project.database import Database
 from workbench.project.edit import TOPICS, Edit
+from workbench.project.ground import Ground
 from workbench.project.history import History
 from workbench.project.locations import Locations
 from workbench.project.results import Results
 from workbench.project.rows import columns_of, to_event, to_model, to_pick
 
 DATABASE_NAME = "project.sqlite"
-_TOPOGRAPHY_NAME = "topography.nc"
 
 
 def is_project(folder: Path) -> bool:
@@ -48,6 +46,7 @@ class Store:
         self.history = History(self.database)
         self.archive = Archive(self.folder, self.database)
         self.results = Results(self.folder, self.database, self.history)
+        self.ground = Ground(self.folder, self.database)
         self.locations = Locations(self.database, self.history)
 
     def close(self) -> None:
@@ -144,16 +143,3 @@ class Store:
     @property
     def title(self) -> str:
         return f"{self.folder.name} (synthetic data)" if self.is_synthetic else self.folder.name
-
-    def topography(self) -> Topography | None:
-        if not (self.folder / _TOPOGRAPHY_NAME).exists():
-            return None
-        data = netcdf.load(self.folder / _TOPOGRAPHY_NAME)
-        return Topography(data["latitude"].values, data["longitude"].values, data["elevation_m"].values)
-
-    def save_topography(self, topography: Topography) -> None:
-        import xarray
-
-        axes = {"latitude": topography.latitude, "longitude": topography.longitude}
-        with replacing(self.folder / _TOPOGRAPHY_NAME) as temporary:
-            netcdf.save(xarray.Dataset({"elevation_m": (tuple(axes), topography.elevation_m)}, axes), temporary)

@@ -58,7 +58,11 @@ def finish_demo(store: Store, progress: Progress) -> None:
         merger.add_stations(volcano.stations(), minor=False)
         merger.add_models([BACKGROUND])
     _add_records_and_events(store, volcano, progress)
-    store.save_topography(volcano.topography())
+    with store.edit("Make the demo") as edit:
+        store.ground.add_topography(edit, volcano.topography())
+        store.ground.add_model(edit, volcano.model())
+        store.ground.add_feature(edit, "faults", volcano.fault())
+        store.ground.add_feature(edit, "wells", volcano.well())
     _write_truth(store.folder / "truth", volcano)
     store.history.forget()
     picked = tuple(event.name for event in store.events() if store.picks(event.id))

@@ -7,9 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from workbench.core.arrays import Floats
+from workbench.core.coordinates import Coordinates
 from workbench.core.events import Event
+from workbench.core.features import Feature
 from workbench.core.frame import LocalFrame
-from workbench.core.models import LayeredModel, Topography
+from workbench.core.grids import GriddedModel, Topography
+from workbench.core.models import LayeredModel
 from workbench.core.stations import Station
 from workbench.core.times import instant
 
@@ -57,7 +60,34 @@ class Volcano:
         latitude = FRAME.latitude + np.linspace(-0.14, 0.14, 281)
         longitude = FRAME.longitude + np.linspace(-0.14, 0.14, 281)
         elevation_m = self.elevation_m(*FRAME.to_local(latitude[:, None], longitude))
-        return Topography(latitude, longitude, elevation_m)
+        return Topography(Coordinates(), longitude, latitude, elevation_m, "synthetic topography")
+
+    def model(self) -> GriddedModel:
+        """The true velocities, without the air."""
+        axis_km, depth_km = np.linspace(-8, 8, 65), np.linspace(-2.9, 7.1, 51)
+        down, north, east = np.meshgrid(depth_km, axis_km, axis_km, indexing="ij")
+        layer = np.searchsorted(BACKGROUND.top_km, down, side="right") - 1
+        ground = np.where(down >= -self.elevation_m(east[0], north[0]) / 1000, 1, np.nan)
+        points_km = np.stack([east, north, down], axis=-1)
+        speeds = {
+            f"v{phase.lower()}": ground * BACKGROUND.profile(phase)[1][layer] / (1 + slowing(phase, points_km))
+            for phase in "PS"
+        }
+        coordinates = Coordinates.local(FRAME.latitude, FRAME.longitude)
+        return GriddedModel(coordinates, axis_km, axis_km, depth_km, speeds, "synthetic truth")
+
+    def fault(self) -> Feature:
+        """The one that the swarm lights up."""
+        along_km, depth_km = (axis.ravel() for axis in np.meshgrid(np.linspace(-3, 3, 4), np.linspace(-1, 5, 4)))
+        places = FRAME.to_geographic(_fault_x_km(along_km, depth_km), along_km)
+        return Feature("fault surface", "synthetic fault", (np.column_stack([*places, depth_km]),))
+
+    def well(self) -> Feature:
+        """Drilled from the western flank, and bent towards the slow body."""
+        share = np.linspace(0, 1, 20)
+        head_km = -float(self.elevation_m(-3.5, -0.3)) / 1000
+        places = FRAME.to_geographic(-3.5 + 1.5 * share**2, np.full_like(share, -0.3))
+        return Feature("well", "synthetic well", (np.column_stack([*places, head_km + 2.8 * share]),))
 
     def stations(self, count: int = 16) -> list[Station]:
         """On a spiral of golden angles, which spreads them in both distance and azimuth."""
@@ -82,13 +112,17 @@ class Volcano:
             place_km = np.array([*random.normal(0, 0.35, 2), random.uniform(-0.9, 2.2)])
         else:
             along_km, depth_km = random.uniform(-3, 3), random.uniform(1.2, 5.0)
-            place_km = np.array([2.0 + 0.45 * along_km + 0.25 * depth_km, along_km, depth_km])
+            place_km = np.array([_fault_x_km(along_km, depth_km), along_km, depth_km])
         normal, slip = np.linalg.qr(random.normal(size=(3, 3)))[0][:2]
         latitude, longitude = FRAME.to_geographic(*place_km[:2])
         magnitude = round(min(0.7 + random.exponential(0.45), 2.4), 1)
         place = (float(latitude), float(longitude), float(place_km[2]))
         event = Event(name, round(float(time), 3), *place, magnitude, "ML", type="volcano-tectonic")
         return Quake(event, place_km, np.outer(normal, slip) + np.outer(slip, normal))
+
+
+def _fault_x_km(along_km: ArrayLike, depth_km: ArrayLike) -> Floats:
+    return 2.0 + 0.45 * np.asarray(along_km) + 0.25 * np.asarray(depth_km)
 
 
 def place_of(station: Station) -> Floats:

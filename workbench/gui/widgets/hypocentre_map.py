@@ -11,8 +11,8 @@ from PyQt6.QtCore import QPointF, QRectF, pyqtSignal
 from workbench.core.arrays import Floats
 from workbench.core.events import Hypocentre
 from workbench.core.frame import LocalFrame
+from workbench.core.grids import Topography
 from workbench.core.locations import Location, confidence_ellipse
-from workbench.core.models import Topography
 from workbench.core.stations import Station
 from workbench.gui import theme
 from workbench.gui.widgets.labels import latitude_text, longitude_text
@@ -108,21 +108,20 @@ class HypocentreMap(Plots):
         self._relief.setVisible(topography is not None)
         if topography is None:
             return
-        x_km = self.frame.to_local(topography.latitude.mean(), topography.longitude)[0]
-        y_km = self.frame.to_local(topography.latitude, topography.longitude.mean())[1]
+        x_km = self.frame.to_local(topography.y.mean(), topography.x)[0]
+        y_km = self.frame.to_local(topography.y, topography.x.mean())[1]
         height_km = topography.elevation_m / 1000
         north_slope, east_slope = np.gradient(height_km, y_km, x_km)
         light = (1 + 1.2 * (east_slope - north_slope)) / np.sqrt(1 + 4 * (east_slope**2 + north_slope**2))
-        rise = (height_km - height_km.min()) / (np.ptp(height_km) or 1)
+        rise = (height_km - np.nanmin(height_km)) / (np.nanmax(height_km) - np.nanmin(height_km) or 1)
         tint = np.multiply.outer(1 - rise, _LOW_GROUND) + np.multiply.outer(rise, _HIGH_GROUND)
-        self._relief.setImage(
-            np.clip(tint * (0.35 + 0.65 * light[..., None]), 0, 255).astype(np.uint8), levels=(0, 255)
-        )
+        shaded = np.dstack([tint * (0.35 + 0.65 * light[..., None]), 255 * np.isfinite(light * rise)])
+        self._relief.setImage(np.clip(np.nan_to_num(shaded), 0, 255).astype(np.uint8), levels=(0, 255))
         self._relief.setOpacity(0.45 if theme.current() == "light" else 0.25)
         self._relief.setRect(QRectF(QPointF(x_km[0], y_km[0]), QPointF(x_km[-1], y_km[-1])))
-        skylines = ((x_km, -height_km.max(axis=0)), (-height_km.max(axis=1), y_km))
+        skylines = ((x_km, -np.fmax.reduce(height_km, 0)), (-np.fmax.reduce(height_km, 1), y_km))
         for view, skyline in zip(self.views[1:], skylines, strict=False):
-            view.ground.setData(*skyline, pen=pen("faint"))
+            view.ground.setData(*skyline, pen=pen("faint"), connect="finite")
 
     def show_stations(self, stations: Sequence[Station]) -> None:
         self.stations = list(stations)

@@ -11,13 +11,13 @@ from PyQt6.QtWidgets import QHBoxLayout, QPushButton, QScrollArea, QSplitter, QT
 
 from workbench.core.arrays import Flags, Floats
 from workbench.core.errors import InputError
-from workbench.core.models import Topography
+from workbench.core.grids import Topography
 from workbench.core.stations import Station
 from workbench.core.times import iso
 from workbench.core.wording import counted
 from workbench.gui import theme
 from workbench.gui.commands import Commands
-from workbench.gui.geography import frame_for, stations_in_use
+from workbench.gui.geography import frame_for, relief, stations_in_use
 from workbench.gui.panels.catalogue.lasso import add_lasso, inside
 from workbench.gui.session import Session
 from workbench.gui.widgets.hypocentre_map import HypocentreMap
@@ -81,7 +81,7 @@ class CataloguePanel(Panel):
         self.map.pointed_at.connect(self.session.tell)
         self.timeline.scene().sigMouseClicked.connect(self._time_clicked)
         self.session.event_updated.connect(self._show_selected)
-        self.follow("events", "picks", "stations", "locations", "selection")
+        self.follow("topography", "events", "picks", "stations", "locations", "selection")
 
     def _build_filters(self) -> QWidget:
         self.form, self.count = ParameterForm(EVERYTHING, _FILTERS), plain_label()
@@ -103,9 +103,7 @@ class CataloguePanel(Panel):
 
     def reload(self) -> None:
         store, stations = self.session.store, self.session.stations
-        self._helper.ask(
-            lambda: (Catalogue.of(store), stations_in_use(store, stations), store.topography()), self._show
-        )
+        self._helper.ask(lambda: (Catalogue.of(store), stations_in_use(store, stations), relief(store)), self._show)
 
     def _show(self, found: tuple[Catalogue, list[Station], Topography | None]) -> None:
         self.catalogue, stations, topography = found

@@ -5,10 +5,10 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtGui import QResizeEvent
 
 from workbench.core.events import Hypocentre
-from workbench.core.models import Topography
+from workbench.core.grids import Topography
 from workbench.core.sensors import StationKey
 from workbench.gui.commands import Commands
-from workbench.gui.geography import frame_for, stations_in_use
+from workbench.gui.geography import frame_for, relief, stations_in_use
 from workbench.gui.session import Session
 from workbench.gui.widgets.hypocentre_map import HypocentreMap
 from workbench.gui.widgets.panel import Numbers, Panel, Plot
@@ -45,6 +45,8 @@ class MapPanel(Panel):
         self._reload()
 
     def _project_changed(self, topics: set[str], event_id: int) -> None:
+        if "topography" in topics:
+            self._topography = None
         if not event_id or "events" in topics:
             self._reload_soon.start()
 
@@ -63,7 +65,7 @@ class MapPanel(Panel):
         self.map.show_stations(stations)
         self.map.show_topography(self._topography)
         if self._topography is None:
-            self._helper.ask(session.store.topography, self._take_topography)
+            self._helper.ask(lambda: relief(session.store), self._take_topography)
         self._show_other_events()
         self._drawn = None
         self._show_event()

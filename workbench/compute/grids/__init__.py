@@ -1,0 +1,1 @@
+"""Sampling and measuring gridded models."""

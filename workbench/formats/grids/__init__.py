@@ -1,0 +1,1 @@
+"""Files of 3-D models."""

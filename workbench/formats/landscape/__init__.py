@@ -1,0 +1,1 @@
+"""Files of topography, faults, wells and interpretations."""
