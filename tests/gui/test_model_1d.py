@@ -62,6 +62,16 @@ def test_drag_a_layer_and_invert_again(analyst, panel):
     assert panel.chosen.single and panel.chosen.result_id == result.id and len(panel.table.rows) == 36
 
 
+def test_each_task_comes_back_with_its_own_panels_only(analyst, panel):
+    def in_view():
+        return {name for name, one in analyst.panels.items() if one.isVisible()}
+
+    first = in_view()
+    for other in ("Ctrl+2", "Ctrl+3", "Ctrl+2"):
+        analyst.press(other, "Ctrl+4")
+        assert in_view() == first
+
+
 def test_overlays_and_the_stability_test(analyst, panel):
     before = panel.profiles.grab().toImage()
     panel.overlay_menu.aboutToShow.emit()

@@ -73,6 +73,14 @@ def test_parkfield_fits_as_well_as_with_velest(quakes, tmp_path):
     assert summary["events"] == 516 and summary["velest_rms_s"] <= 0.106
 
 
+def test_regional_picks_are_left_out_of_a_local_model(quakes, tmp_path):
+    with Project(tmp_path) as project:
+        project.import_(quakes / "parkfield/stations.dat", quakes / "parkfield/picks.pha")
+        result = project.run("minimum-1d", models=8)
+    assert any("max_distance_km" in warning for warning in result.summary["warnings"])
+    assert np.nanmedian(np.abs(result.data["p_correction_s"])) < 1
+
+
 def test_no_step_is_longer_than_its_limit_and_p_only_keeps_the_ratio(hengill):
     data = hengill.run(
         "minimum-1d", models=1, iterations=1, max_velocity_step=0.01, max_depth_step_km=0.02, p_only=True
@@ -189,6 +197,9 @@ def test_adopting_is_one_undoable_action(demo):
         assert project.status()["stale_locations"] == 0 and not ensemble.stale and project.results()[0].stale
         assert project.undo() == "Adopt 1-D" and state() == before and project.status()["stale_locations"] == 0
         assert project.redo() and state() == adopted
+
+        project.run("minimum-1d", models=2)
+        assert not project.export("model-1d", demo / "adopted.mod")
 
         # With that model and its corrections, the oct-tree finds the same hypocentres.
         relocated = exported(project, "events")[:16]

@@ -32,6 +32,7 @@ class Arrangement(NamedTuple):
     left: dict[str, int]
     middle: dict[str, int]
     right: dict[str, int]
+    right_share: float = 0.2  # of the window's width
 
 
 _SIDEBAR = {"events": 60, "project": 30, "jobs": 10}

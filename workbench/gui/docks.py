@@ -70,6 +70,10 @@ class Docks:
         window.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, heads[0])
         for left, right in pairwise(heads):
             window.splitDockWidget(left, right, Qt.Orientation.Horizontal)
+        # The others wait hidden at the side: one that is in no layout would come back with any saved state.
+        for name in self.docks.keys() - {name for column in columns for name in column}:
+            window.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.docks[name])
+            self.docks[name].hide()
         for column in columns:
             docks = [self.docks[name] for name in column]
             for upper, lower in pairwise(docks):
@@ -79,7 +83,7 @@ class Docks:
             heights = [window.height() * share // sum(column.values()) for share in column.values()]
             window.resizeDocks(docks, heights, Qt.Orientation.Vertical)
         left_width, right_width = (window.fontMetrics().horizontalAdvance(text) for text in _SIDE_WIDTHS)
-        right_width = max(right_width, window.width() // 5)
+        right_width = max(right_width, int(window.width() * TASKS[self.task].right_share))
         self._side_widths = dict(zip(heads[::2], (left_width, right_width), strict=False))
         self.keep_widths()
 

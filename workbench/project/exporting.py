@@ -72,11 +72,15 @@ class Request:
                 self.warnings.append(f"Result {result.id} is stale: the {' and '.join(changed)} changed since.")
             return netcdf.load(result.path)
         last = [one for one in results.all() if one.provenance.step in ("locate", "minimum-1d", "adopt-1d")][-1:]
+        adopted = {one.summary["model"] for one in results.all() if one.provenance.step == "adopt-1d"}
+        if (reference := self.store.reference_model()) and reference.name in adopted:
+            return None
         if last and last[0].provenance.step == "minimum-1d" and not results.changed_inputs(last[0].provenance):
             data = netcdf.load(last[0].path)
             if data.attrs["model_revision"] == self.store.history.revision("model"):
                 self.warnings.append(
-                    f"This goes with the best model of result {last[0].id}, which has not been adopted."
+                    f"This goes with the best model of result {last[0].id}, which has not been adopted. "
+                    f"adopt-1d chooses another; it suggests rank {last[0].summary['suggested_rank']}."
                 )
                 return data
         return None

@@ -84,7 +84,9 @@ class Adopt1D(Step):
         chosen = ChosenModel.of(store, self.result, self.rank)
         if changed := store.results.changed_inputs(chosen.result.provenance):
             work.warnings.append(f"Result {chosen.result.id} is stale: the {' and '.join(changed)} changed since.")
-        events = len(chosen.problem.columns["event"])
+        if not chosen.data.has_s:
+            work.warnings.append("Only P was inverted: Vs is a guess and S has no corrections, so S picks may misfit.")
+        events = len({event.id for event in store.events()} & set(chosen.problem.columns["event_id"].tolist()))
         summary = {
             "headline": f"Adopted {chosen.model.name}, with its corrections and {counted(events, 'relocation')}.",
             **{"from_result": chosen.result.id, "rank": chosen.rank, "model": chosen.model.name, "events": events},
@@ -148,11 +150,15 @@ class Stability1D(Step):
         (fit,) = work.map("Inverting", again, [state._replace(hypocentres=shifted)])
         given_km, left_km = ((one - state.hypocentres)[:, 1:] for one in (shifted, fit.state.hypocentres))
         medians_km = [float(np.median(np.linalg.norm(one, axis=1))) for one in (given_km, left_km)]
+        change = float(np.abs(fit.state.velocities - state.velocities).max())
+        if medians_km[1] > medians_km[0] / 4:
+            work.warnings.append("The events do not return: the data constrain this model or its hypocentres poorly.")
         summary = {
-            "headline": "Shifted by a median {:.2f} km, the events return to within {:.3f} km.".format(*medians_km),
+            "headline": f"Shifted by a median {medians_km[0]:.2f} km, the events end a median {medians_km[1]:.3f} km "
+            f"from where they were. Velocities change by up to {change:.2f} km/s.",
             **{"from_result": chosen.result.id, "rank": chosen.rank},
             **{"median_shift_km": medians_km[0], "median_remainder_km": medians_km[1]},
-            "largest_velocity_change": float(np.abs(fit.state.velocities - state.velocities).max()),
+            "largest_velocity_change": change,
         }
         variables = {"shift_km": (("event", "axis"), given_km), "remainder_km": (("event", "axis"), left_km)}
         return Outcome(

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from itertools import compress
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from workbench.compute.minimum_1d.problem import Controls, Observations, State
 from workbench.core.arrays import Floats, Integers
 from workbench.core.ensembles import suggest, well_sampled
 from workbench.core.errors import InputError
+from workbench.core.frame import distance_and_azimuths
 from workbench.core.models import LayeredModel
 from workbench.core.parameters import parameter
 from workbench.core.wording import counted, listed
@@ -81,6 +83,12 @@ class Minimum1D(Step):
         None, "Start only from these, one for each of layers_km.", unit="km/s", limits=(0.1, 12)
     )
     start_vs: tuple[float, ...] | None = parameter(None, "Goes with start_vp.", unit="km/s", limits=(0.1, 12))
+    max_distance_km: float | None = parameter(
+        None,
+        "Leave out picks from further away. Default: 8 times the depth of the deeper events, and at least 50.",
+        unit="km",
+        limits=(0.01, 2000),
+    )
     p_only: bool = parameter(False, "Leave S out. Vs then keeps its starting ratio to Vp.")
     class_weights: tuple[float, ...] = parameter((1.0, 0.25, 0.0625, 0.015625), "For classes 0 to 3.", limits=(0, 1e6))
     s_weight: float = parameter(1.0, "Multiplies the weights of S.", limits=(0.001, 1000))
@@ -111,6 +119,8 @@ class Minimum1D(Step):
         if self.layers_km and (len(self.layers_km) > 100 or sorted(set(self.layers_km)) != list(self.layers_km)):
             raise InputError("layers_km must increase with depth, and be no more than 100.")
         if self.start_vp or self.start_vs:
+            if len({len(one or ()) for one in (self.layers_km, self.start_vp, self.start_vs)}) > 1:
+                raise InputError("start_vp and start_vs both need a value for each of layers_km.")
             LayeredModel(self.layers_km or (), self.start_vp or (), self.start_vs or ())
         if (self.model or self.start_vp) and (self.models or 1) > 1:
             raise InputError("model and start_vp give one start, so they can't go with more models.")
@@ -141,7 +151,10 @@ class Minimum1D(Step):
             work,
             "Iterating on",
         )
-        return self._outcome(store, problem, data, runs.ranked())
+        runs = runs.ranked()
+        if not self.low_velocity_layers and (np.diff(runs.finals[0]) < -0.01).any():
+            work.warnings.append("A low-velocity layer of the start remains. More iterations would remove it.")
+        return self._outcome(store, problem, data, runs)
 
     def remember(self, store: Store) -> None:
         """Trying one start leaves the ensemble's settings as they were."""
@@ -157,12 +170,19 @@ class Minimum1D(Step):
                 (one, store.history.revision(picks_topic(one.event.id)))
                 for one in selected_entries(store, self.selection)
             ]
+        # Rays from much further away dive below the layers that the earthquakes can constrain.
+        depths_km = [entry.hypocentre.depth_km for entry, _ in entries if entry.hypocentre]
+        reach_km, too_far = self.max_distance_km or max(8 * float(np.percentile(depths_km or [0], 95)), 50), 0
         for entry, revision in entries:
             readings = [
                 one
                 for one in chooser.readings(entry.picks, stations)
                 if weights[int(one[0].phase == "S"), one[0].weight_class]
             ]
+            if entry.hypocentre and readings:
+                places = np.array([(station.latitude, station.longitude) for _, station in readings])
+                near = distance_and_azimuths(*entry.hypocentre[1:3], *places.T)[0] <= reach_km
+                readings, too_far = list(compress(readings, near)), too_far + int((~near).sum())
             if entry.hypocentre and len(readings) >= _LEAST_PICKS and any(pick.phase == "P" for pick, _ in readings):
                 members.append(Member(entry.event.name, entry.event.id, revision, entry.hypocentre, readings))
             else:
@@ -177,6 +197,8 @@ class Minimum1D(Step):
                 f"Left out: {counted(len(left_out), 'event')} without a hypocentre "
                 f"or {_LEAST_PICKS} picks ({listed(left_out, 3)})."
             )
+        if too_far:
+            warnings.append(f"Left out: {counted(too_far, 'pick')} from beyond {reach_km:.0f} km (max_distance_km).")
         warnings += picks_without_stations(store)
         return CoupledProblem.of(members, weights, store.classes())
 
@@ -246,8 +268,9 @@ class Minimum1D(Step):
             "s_correction_s": ("station", corrections_s[1]),
         }
         (plain_s, velest_s), count = runs.misfits_s[0].tolist(), len(runs.starts)
+        which = f"Best of {count:,} models" if count > 1 else "From a single start"
         summary = {
-            "headline": f"Best of {counted(count, 'model')}: RMS {plain_s:.4f} s, VELEST's measure {velest_s:.4f} s.",
+            "headline": f"{which}: RMS {plain_s:.4f} s, VELEST's measure {velest_s:.4f} s.",
             **{"rms_s": plain_s, "velest_rms_s": velest_s, "models": count, "diverged": count - finished},
             **{"suggested_rank": suggested, "events": len(problem.columns["event"]), "picks": len(data.time_s)},
             "reference_station": str(problem.columns["station"][controls.reference_station]),

@@ -1,4 +1,4 @@
-"""Linear interpolation on rising, uneven axes. Outside them there is no data; beside a missing node, the nearest counts."""
+"""Linear interpolation on rising, uneven axes. Outside them is no data; beside a missing node, the nearest counts."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -58,7 +58,7 @@ class Profiles(Plots):
         self._envelopes, self._others = ([pg.PlotCurveItem() for _ in range(3)] for _ in range(2))
         self._curves = {name: [pg.PlotCurveItem() for _ in range(3)] for name in _STYLES}
         self._passing: dict[str, list[tuple[Any, Any]]] = {"sampling": [], "overlays": []}
-        for at, (plot, stretch) in enumerate(zip(self.plots, (5, 5, 3, 2, 2), strict=True)):
+        for at, (plot, stretch) in enumerate(zip(self.plots, (6, 5, 3, 2, 2), strict=True)):
             plot.invertY()
             plot.disableAutoRange()
             plot.getAxis("left").setStyle(showValues=not at)
@@ -70,6 +70,9 @@ class Profiles(Plots):
             for items in (self._envelopes, self._others, self._images, *self._curves.values()):
                 if at < len(items):
                     plot.addItem(items[at], ignoreBounds=True)
+        for curves in self._curves.values():
+            for curve in curves:
+                curve.setZValue(20)  # above the hatching
         for plot in self.plots[3:]:
             plot.getAxis("bottom").setTicks([[]])
         for phase in range(2):
@@ -144,9 +147,10 @@ class Profiles(Plots):
         edges_km, good = np.append(tops_km, max(self._bottom_km, tops_km[-1])), well_sampled(rays, events)
         layers = {"y0": edges_km[:-1], "y1": edges_km[1:], "x0": 0, "pen": pen("paper")}
         items = [(self.plots[3], pg.BarGraphItem(x1=events, brush=brush("event"), **layers))]
+        middles_km = edges_km[:-1] + np.diff(edges_km) / 2
         items += [
-            (self.plots[4], pg.BarGraphItem(x1=own, brush=brush(key, 0.55), **layers))
-            for key, own in zip("ps", rays, strict=True)
+            (self.plots[4], pg.BarGraphItem(x1=own, brush=brush(key, 0.8), **(layers | {edge: middles_km})))
+            for key, own, edge in zip("ps", rays, ("y1", "y0"), strict=True)
         ]
         for plot, poor in zip(self.plots, (*~good, ~good.all(axis=0)), strict=False):
             for fill in (
@@ -157,6 +161,8 @@ class Profiles(Plots):
                 )
                 items.append((plot, veil))
         self._replace("sampling", items)
+        names = (f"<font color='{theme.colour(phase.lower()).name()}'>{phase}</font>" for phase in "PS")
+        self.plots[4].setLabel("bottom", f"{', '.join(names)} rays")
         for plot, most in zip(self.plots[3:], (events.max(), rays.max()), strict=True):
             plot.setXRange(0, 1.25 * most, padding=0)
             plot.getAxis("bottom").setTicks([[(most, f"{most}")]])
