@@ -62,7 +62,7 @@ class Docks:
             settings().setValue(self._key, self._window.saveState())
 
     def arrange(self) -> None:
-        window, columns = self._window, [column for column in TASKS[self.task] if column]
+        window, columns = self._window, [column for column in TASKS[self.task][:3] if column]
         for dock in self.docks.values():
             dock.setFloating(False)
             window.removeDockWidget(dock)
