@@ -16,6 +16,7 @@ from workbench.core.errors import Ambiguous, InputError
 from workbench.core.picks import PickClasses
 from workbench.core.progress import Progress
 from workbench.core.wording import listed
+from workbench.formats.landscape.surroundings import Surroundings
 from workbench.formats.options import ImportOptions
 
 LARGEST_TEXT_BYTES = 2 * 1024**3
@@ -46,6 +47,7 @@ class Source:
         self.options = options or ImportOptions()
         self.classes = classes or PickClasses()
         self.progress = progress or Progress()
+        self.surroundings = Surroundings()
         self._content = content
         self._warnings: dict[str, list[str]] = defaultdict(list)
 
@@ -78,6 +80,11 @@ class Source:
         if "\0" in text:
             raise self.error("a zero byte shows that the text is damaged", text.count("\n", 0, text.index("\0")) + 1)
         return _lines(text)
+
+    @property
+    def stem(self) -> str:
+        """A name for what the file holds."""
+        return Path(self.path.stem).stem if self.path.suffix.lower() == ".gz" else self.path.stem
 
     @property
     def is_file(self) -> bool:

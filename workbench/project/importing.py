@@ -14,6 +14,7 @@ from workbench.core.progress import Progress
 from workbench.core.wording import counted, listed
 from workbench.formats import recognition
 from workbench.formats.contents import Contents
+from workbench.formats.landscape.surroundings import Surroundings, surroundings_of
 from workbench.formats.options import ImportOptions
 from workbench.formats.source import Source
 from workbench.project.edit import Edit
@@ -74,10 +75,13 @@ def import_paths(
     """
     options, progress, report = options or ImportOptions(), progress or Progress(), ImportReport()
     files = dict(_files(paths, report, progress))
-    classes, found, known = store.classes(), [], 0
-    for done, (path, named) in enumerate(files.items()):
-        progress.report("Reading files", done, len(files))
+    found: list[_Read] = []
+    classes, known, queue, surroundings = store.classes(), 0, list(files), None
+    for done, path in enumerate(queue):
+        progress.report("Reading files", done, len(queue))
         source = Source(path, options, classes, progress if len(files) == 1 else progress.silent())
+        if done >= len(files):
+            source.surroundings = surroundings = surroundings or _surroundings(store, found)
         try:
             status = path.stat()
             if options.kind in (None, "waveforms") and store.archive.is_indexed(path, status):
@@ -87,7 +91,10 @@ def import_paths(
             if not contents:
                 raise recognition.Unrecognised(f"{path}: it holds no {options.kind or 'data'}.")
         except (InputError, OSError) as error:
-            if named and not forgiving and not isinstance(error, recognition.Unrecognised):
+            if isinstance(error, Ambiguous) and error.option == "crs" and done < len(files):
+                queue.append(path)  # once the others are read, they may show where it lies
+                continue
+            if files[path] and not forgiving and not isinstance(error, recognition.Unrecognised):
                 raise InputError(describe(error)) if isinstance(error, OSError) else error from None
             report.skipped.append((path, error if isinstance(error, InputError) else InputError(describe(error))))
         else:
@@ -126,6 +133,18 @@ def _record_events(extents: Sequence[tuple[float, float]]) -> list[CatalogueEntr
     starts = sorted(start for start, _ in extents)
     firsts = [start for before, start in zip([-1e18, *starts], starts, strict=False) if start - before > 2]
     return [CatalogueEntry(Event("", round(start, 6))) for start in firsts]
+
+
+def _surroundings(store: Store, found: list[_Read]) -> Surroundings:
+    ground = store.ground
+    held = Contents(
+        stations=list(store.stations()),
+        entries=[CatalogueEntry(event) for event in store.events()],
+        models_3d=[ground.model(name) for name in ground.names("models_3d").values()],
+        topographies=ground.topographies(),
+        wells=ground.features("wells"),
+    )
+    return surroundings_of([held, *(one.contents for one in found)])
 
 
 def _taken(contents: Contents, kind: str | None) -> Contents:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 _UNITS = {
-    **dict.fromkeys(("km", "kilometres", "kilometers", "kmbsl"), "km"),
-    **dict.fromkeys(("m", "metres", "meters", "masl", "mamsl"), "m"),
-    **dict.fromkeys(("ft", "feet"), "ft"),
+    **dict.fromkeys(("km", "kilometre", "kilometer", "kilometres", "kilometers", "kmbsl"), "km"),
+    **dict.fromkeys(("m", "metre", "meter", "metres", "meters", "masl", "mamsl"), "m"),
+    **dict.fromkeys(("ft", "feet", "foot", "ussurveyfoot"), "ft"),
     **dict.fromkeys(("kms", "kmps", "kmsec"), "km/s"),
     **dict.fromkeys(("mps", "ms"), "m/s"),  # or milliseconds, in a column of times
     **dict.fromkeys(("s", "sec", "seconds"), "s"),
@@ -73,6 +73,11 @@ def is_unit_row(cells: Sequence[str]) -> bool:
     return all(plain(cell) in _UNITS or not plain(cell) for cell in cells)
 
 
+def unit_of(text: str) -> str:
+    """Empty if it is none that is known. What follows the unit is passed over, as in `metres above sea level`."""
+    return _UNITS.get(plain(text)) or _UNITS.get("".join(_words(text)[:1]), "")
+
+
 def plain(text: str) -> str:
     """Lower case, without accents, blanks or punctuation."""
     return "".join(_words(text))
@@ -85,8 +90,7 @@ def _words(text: str) -> list[str]:
 def _readings(cell: str, unit_below: str) -> dict[str, str]:
     """Each way to split a header into a name and a unit: `Depth/km` is `depthkm`, or `depth` in km."""
     name, _, bracketed = re.sub(r"[\[{]", "(", cell).partition("(")
-    words, unit_words = _words(name), _words(bracketed or unit_below)
-    stated = _UNITS.get("".join(unit_words)) or _UNITS.get(unit_words[0] if unit_words else "", "")
+    words, stated = _words(name), unit_of(bracketed or unit_below)
     if _ZONE.search(bracketed or unit_below):
         stated = "local time"
     readings = {plain(cell) or "unnamed": stated, "".join(words): stated}
