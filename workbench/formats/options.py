@@ -20,10 +20,12 @@ class ImportOptions:
     )
     date_order: str | None = parameter(None, "How to read a date like 01/02/2024.", choices=("dmy", "mdy", "ymd"))
     elevation_unit: str | None = parameter(None, "The unit of a table's elevations.", choices=("m", "km"))
-    depth_unit: str | None = parameter(None, "The unit of a table's depths.", choices=("km", "m"))
+    depth_unit: str | None = parameter(
+        None, "The unit of a table's depths, or of a 3-D model's vertical axis.", choices=("km", "m")
+    )
     datum_m: float = parameter(
         0.0,
-        "The elevation that the depths of a 1-D model or a table of events are measured from.",
+        "The elevation that the depths of a model or a table of events are measured from.",
         unit="m",
         limits=(-11_000, 9_000),
     )
@@ -34,3 +36,23 @@ class ImportOptions:
     )
     vp_vs: float | None = parameter(None, "Vp/Vs for a 1-D model that has no Vs.", limits=(1.1, 10))
     crs: str | None = parameter(None, "The projection of x and y where a file names none, such as EPSG:32633.")
+    origin: tuple[float, ...] | None = parameter(
+        None, "Where x = y = 0 lies in a 3-D model, as latitude,longitude.", limits=(-360, 360)
+    )
+    rotation_deg: float | None = parameter(
+        None, "The azimuth of a 3-D model's y axis, clockwise from north.", unit="°", limits=(-360, 360)
+    )
+    x_positive: str | None = parameter(None, "Which way x grows in a 3-D model.", choices=("east", "west"))
+    horizontal_unit: str | None = parameter(None, "The unit of a 3-D model's x and y.", choices=("degrees", "km", "m"))
+    vertical: str | None = parameter(
+        None,
+        "What a 3-D model's vertical axis is: depth below sea level, altitude, or depth below the ground.",
+        choices=("depth", "altitude", "below-surface"),
+    )
+    quantities: tuple[str, ...] | None = parameter(
+        None, "Name a 3-D model's quantities in order, as in vp,vp_vs,dws. Call one `skip` to ignore it."
+    )
+    air_velocity: float | None = parameter(
+        None, "In a 3-D model, velocities up to this mark air. 0 keeps them all.", unit="km/s", limits=(0, 10)
+    )
+    keep_padding: bool = parameter(False, "Keep the distant outer nodes that surround a 3-D model.")

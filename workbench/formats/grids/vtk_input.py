@@ -1,0 +1,132 @@
+"""VTK's image and rectilinear grids, in XML (.vti, .vtr) or the legacy format (.vtk)."""
+
+import json
+import re
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from workbench.core.arrays import Floats
+from workbench.core.coordinates import Coordinates
+from workbench.formats.grids import names
+from workbench.formats.grids.raw import PRODUCER, Quantity, RawGrid
+from workbench.formats.source import Source
+
+_XML = re.compile(rb"<VTKFile[^>]*\stype=[\"'](ImageData|RectilinearGrid)")
+_LEGACY = re.compile(rb"# vtk DataFile.*?DATASET\s+(STRUCTURED_POINTS|RECTILINEAR_GRID)", re.DOTALL | re.IGNORECASE)
+
+
+def _kind(source: Source) -> str:
+    found = _XML.search(source.head[:2000]) or _LEGACY.match(source.head[:2000])
+    return found[1].decode().upper() if found else ""
+
+
+def recognises(source: Source) -> bool:
+    return bool(_kind(source))
+
+
+def read(source: Source) -> RawGrid | None:
+    """None for a flat grid."""
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+
+    grid = _load(source)
+    axes = _axes(source, grid)
+    if min(map(len, axes)) < 2:
+        return None
+    arrays, notes = grid.GetPointData(), ["A VTK grid."]
+    if not arrays.GetNumberOfArrays():
+        arrays, axes = grid.GetCellData(), [(axis[1:] + axis[:-1]) / 2 for axis in axes]
+        notes.append("The values of its cells were put at their centres.")
+    elif grid.GetCellData().GetNumberOfArrays():
+        source.warn("the values at the points were read, and those of the cells left out")
+    x, y, z = axes
+    raw = RawGrid(x, y, z, [], notes)
+    labels = {}
+    for index in range(arrays.GetNumberOfArrays()):
+        array, label = arrays.GetArray(index), arrays.GetArrayName(index) or ""
+        if array is None or array.GetNumberOfComponents() != 1:
+            source.warn("arrays that are not one number at each node were left out", label)
+            continue
+        values = vtk_to_numpy(array)
+        if values.size != x.size * y.size * z.size:
+            raise source.error(f"{label} has {values.size:,} values for {x.size * y.size * z.size:,} nodes")
+        values = values.astype(np.float32 if values.dtype == np.float32 else float).reshape(len(z), len(y), len(x))
+        name, unit = names.name_and_unit(label)
+        raw.quantities.append(labels.setdefault(label, Quantity(name, values, unit)))
+    if (own := grid.GetFieldData().GetAbstractArray(PRODUCER)) is not None:
+        try:
+            _restore(raw, labels, json.loads(own.GetValue(0)))
+        except (ValueError, KeyError, TypeError) as error:
+            raise source.error("the description of the model's place is damaged") from error
+    return raw
+
+
+def _load(source: Source) -> Any:
+    from vtkmodules import vtkIOLegacy, vtkIOXML
+    from vtkmodules.vtkCommonCore import vtkOutputWindow
+
+    reader = {
+        "IMAGEDATA": vtkIOXML.vtkXMLImageDataReader,
+        "RECTILINEARGRID": vtkIOXML.vtkXMLRectilinearGridReader,
+        "STRUCTURED_POINTS": vtkIOLegacy.vtkStructuredPointsReader,
+        "RECTILINEAR_GRID": vtkIOLegacy.vtkRectilinearGridReader,
+    }[_kind(source)]()
+    if hasattr(reader, "ReadAllScalarsOn"):
+        reader.ReadAllScalarsOn()
+    # VTK raises nothing. Some of its complaints go to the reader's observers, and some to the output window's.
+    complaints = []
+    watched = [
+        (one, one.AddObserver(event, lambda _, name: complaints.append(name)))
+        for one in (reader, vtkOutputWindow.GetInstance())
+        for event in ("ErrorEvent", "WarningEvent")
+    ]
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            path = source.path
+            if source.is_compressed or not source.is_file:
+                (path := Path(folder) / "grid").write_bytes(source.data)
+            reader.SetFileName(str(path))
+            reader.Update()
+    finally:
+        for one, observer in watched:
+            one.RemoveObserver(observer)
+    if complaints or not reader.GetOutput().GetNumberOfPoints():
+        raise source.error("the VTK file is damaged or cut short")
+    return reader.GetOutput()
+
+
+def _axes(source: Source, grid: Any) -> list[Floats]:
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+
+    if grid.IsA("vtkRectilinearGrid"):
+        lines = grid.GetXCoordinates(), grid.GetYCoordinates(), grid.GetZCoordinates()
+        if any(line is None for line in lines):
+            raise source.error("the VTK file lacks the coordinates of an axis")
+        return [vtk_to_numpy(line).astype(str).astype(float) for line in lines]
+    directions = np.reshape(grid.GetDirectionMatrix().GetData(), (3, 3))
+    if not np.allclose(directions, np.diag(np.diag(directions))):
+        raise source.error("the image is turned against its axes. Save it unturned, and give --rotation-deg")
+    extents = np.reshape(grid.GetExtent(), (3, 2))
+    return [
+        start + step * np.arange(first, last + 1)
+        for start, step, (first, last) in zip(
+            grid.GetOrigin(), np.diag(directions) * grid.GetSpacing(), extents, strict=True
+        )
+    ]
+
+
+def _restore(raw: RawGrid, labels: dict[str, Quantity], own: dict[str, Any]) -> None:
+    """Undo what the export did to show the model in km."""
+    raw.literal = True
+    raw.coordinates = Coordinates(own["crs"], own["rotation_deg"], own["placed"])
+    raw.x, raw.y = (
+        np.round(axis / scale + zero, 10)
+        for axis, scale, zero in zip((raw.x, raw.y), own["km_per_unit"], own["zero"], strict=True)
+    )
+    raw.z = np.round(0.0 - raw.z, 10)
+    raw.horizontal_unit, raw.vertical_unit = "degrees" if raw.coordinates.in_degrees else "km", "km"
+    raw.vertical = "below-surface" if own["below_surface"] else "depth"
+    for label, quantity in labels.items():
+        quantity.name, quantity.unit = label, own["units"].get(label, "")
