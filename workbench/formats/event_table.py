@@ -6,7 +6,16 @@ from workbench.core.events import STATES, Event
 from workbench.core.locations import FIGURES, CatalogueEntry
 from workbench.core.times import iso
 from workbench.formats.contents import Contents
-from workbench.formats.table.headers import EVENT_NAMES, POSITION_COLUMNS, TIME_COLUMNS, Layout, has_time, plain
+from workbench.formats.table.headers import (
+    EVENT_NAMES,
+    POSITION_COLUMNS,
+    PROJECTED_COLUMNS,
+    TIME_COLUMNS,
+    Layout,
+    has_position,
+    has_time,
+    plain,
+)
 from workbench.formats.table.reader import Table
 from workbench.formats.table.writer import write_table
 
@@ -15,11 +24,12 @@ LAYOUT = Layout(
     "events",
     {
         "event": f"{EVENT_NAMES} id publicid name",
-        "time": "origintime time datetime eventtime timestamp origin otime ot dt",
+        "time": "origintime time datetime eventtime timestamp origin otime ot dt dateclock",
         **TIME_COLUMNS,
-        "latitude": POSITION_COLUMNS["latitude"] + " evla eventlatitude",
-        "longitude": POSITION_COLUMNS["longitude"] + " evlo eventlongitude",
-        "depth": "depth dep evdp eventdepth z",
+        "latitude": POSITION_COLUMNS["latitude"] + " evla eventlatitude originlatitude originlat",
+        "longitude": POSITION_COLUMNS["longitude"] + " evlo eventlongitude originlongitude originlon",
+        **PROJECTED_COLUMNS,
+        "depth": "depth dep evdp eventdepth origindepth z zloc",
         "elevation": "elevation elev altitude",
         "magnitude": "magnitude mag ml mw md mb",
         "magnitude_type": "magnitudetype magtype",
@@ -28,7 +38,7 @@ LAYOUT = Layout(
         "note": "note comment remark",
         **{name: plain(name) + _OTHER_NAMES.get(name, "") for name in FIGURES},
     },
-    lambda columns: has_time(columns) and ("event" in columns or "latitude" in columns),
+    lambda columns: has_time(columns) and ("event" in columns or "latitude" in columns or has_position(columns)),
     "event or coordinates, time",
 )
 _MAGNITUDE_TYPES = {"ml": "ML", "mw": "Mw", "md": "Md", "mb": "mb"}
@@ -63,7 +73,10 @@ def read(table: Table) -> Contents:
 
 
 def _depths_km(table: Table) -> list[float | None]:
-    if "depth" not in table and "elevation" in table:
+    only_z = "depth" in table and table.columns["depth"].name in ("z", "zloc") and table.is_projected
+    if only_z and "elevation" not in table:
+        return table.depths_from_z_km("depth")
+    if ("depth" not in table or only_z) and "elevation" in table:
         unit = table.source.options.elevation_unit or table.unit("elevation") or "m"
         return [None if value is None else -value for value in table.lengths("elevation", unit, "km")]
     datum_km = table.source.options.datum_m / 1000

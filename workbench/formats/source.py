@@ -48,6 +48,7 @@ class Source:
         self.classes = classes or PickClasses()
         self.progress = progress or Progress()
         self.surroundings = Surroundings()
+        self.found_in_folder = False
         self._content = content
         self._warnings: dict[str, list[str]] = defaultdict(list)
 

@@ -4,9 +4,25 @@ from collections.abc import Iterable
 
 from workbench.core.stations import Station
 from workbench.formats.contents import Contents
-from workbench.formats.table.headers import NETWORK_NAMES, POSITION_COLUMNS, STATION_NAMES, Layout
+from workbench.formats.table.headers import (
+    NETWORK_NAMES,
+    POSITION_COLUMNS,
+    PROJECTED_COLUMNS,
+    STATION_NAMES,
+    Columns,
+    Layout,
+    has_position,
+)
 from workbench.formats.table.reader import Table
 from workbench.formats.table.writer import write_table
+
+
+def _suffices(columns: Columns) -> bool:
+    if "station" not in columns or not has_position(columns):
+        return False
+    # Numbered rows of x and y could be any points.
+    return "latitude" in columns or columns["station"].name not in ("id", "unnamed")
+
 
 LAYOUT = Layout(
     "stations",
@@ -15,12 +31,13 @@ LAYOUT = Layout(
         "station": f"{STATION_NAMES} code name site id unnamed",
         "latitude": POSITION_COLUMNS["latitude"] + " stla stationlatitude stalat",
         "longitude": POSITION_COLUMNS["longitude"] + " stlo stationlongitude stalon",
-        "elevation": "elevation elev altitude alt height ele elv stel stationelevation z",
+        **PROJECTED_COLUMNS,
+        "elevation": "elevation elev altitude alt height ele elv stel stationelevation z zloc",
         "depth": "sensordepth depth stdp burial",
         "p_correction": "pcorrection pcorr pdelay ptcor",
         "s_correction": "scorrection scorr sdelay stcor",
     },
-    lambda columns: {"station", "latitude", "longitude"} <= columns.keys(),
+    _suffices,
     "station, latitude, longitude",
 )
 _HEADER = "network,station,latitude,longitude,elevation_m,sensor_depth_m,p_correction_s,s_correction_s"

@@ -14,7 +14,10 @@ from workbench.core.progress import Progress
 from workbench.core.wording import counted, listed
 from workbench.formats import recognition
 from workbench.formats.contents import Contents
+from workbench.formats.landscape import interpretations
+from workbench.formats.landscape.sidecars import sidecars_among
 from workbench.formats.landscape.surroundings import Surroundings, surroundings_of
+from workbench.formats.landscape.wells import join_ends
 from workbench.formats.options import ImportOptions
 from workbench.formats.source import Source
 from workbench.project.edit import Edit
@@ -75,11 +78,14 @@ def import_paths(
     """
     options, progress, report = options or ImportOptions(), progress or Progress(), ImportReport()
     files = dict(_files(paths, report, progress))
+    for sidecar in sidecars_among(files):
+        del files[sidecar]
     found: list[_Read] = []
     classes, known, queue, surroundings = store.classes(), 0, list(files), None
     for done, path in enumerate(queue):
         progress.report("Reading files", done, len(queue))
         source = Source(path, options, classes, progress if len(files) == 1 else progress.silent())
+        source.found_in_folder = not files[path]
         if done >= len(files):
             source.surroundings = surroundings = surroundings or _surroundings(store, found)
         try:
@@ -102,6 +108,7 @@ def import_paths(
             report.warnings += source.warnings
     if not found and not known and not (forgiving and any(isinstance(e, Ambiguous) for _, e in report.skipped)):
         raise _nothing_read(paths, report)
+    join_ends([one.contents for one in found])
     _merge(store, f"Import {listed((path.resolve().name for path in paths), 2)}", found, options, progress, report)
     return report
 
@@ -225,8 +232,10 @@ def _add_ground(store: Store, edit: Edit, contents: Contents, added: dict[str, i
     ground = store.ground
     added["models_3d"] += sum(ground.add_model(edit, one) for one in contents.models_3d)
     added["topographies"] += sum(ground.add_topography(edit, one) for one in contents.topographies)
-    for topic in ("faults", "wells", "interpretations"):
-        added[topic] += sum(ground.add_feature(edit, topic, one) for one in getattr(contents, topic))
+    drawn = ground.features("interpretations") if contents.interpretations else []
+    new = [one for one in contents.interpretations if not any(interpretations.same(one, other) for other in drawn)]
+    for topic, features in (("faults", contents.faults), ("wells", contents.wells), ("interpretations", new)):
+        added[topic] += sum(ground.add_feature(edit, topic, one) for one in features)
 
 
 def _one_event_each(

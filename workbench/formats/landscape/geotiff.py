@@ -7,8 +7,9 @@ import numpy as np
 
 from workbench.formats.contents import Contents
 from workbench.formats.landscape.placing import projection_beside
+from workbench.formats.landscape.sidecars import beside
 from workbench.formats.landscape.topography import thinning, topography
-from workbench.formats.source import Source
+from workbench.formats.source import Source, number
 
 
 def recognises(source: Source) -> bool:
@@ -20,7 +21,8 @@ def read(source: Source) -> Contents:
     from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 
     try:
-        with warnings.catch_warnings():
+        # Left to itself, GDAL opens files beside this one with any driver, some of which reach the network.
+        with rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR", GDAL_PAM_ENABLED="NO"), warnings.catch_warnings():
             warnings.simplefilter("ignore", NotGeoreferencedWarning)
             if source.is_file and not source.is_compressed:
                 # An absolute path is never taken for an address.
@@ -33,9 +35,7 @@ def read(source: Source) -> Contents:
 
 
 def _read(source: Source, file: Any) -> Contents:
-    transform = file.transform
-    if transform.is_identity:
-        raise source.error("it is a TIFF picture that does not say where it lies")
+    transform = _world_file(source) if file.transform.is_identity else file.transform
     if file.count > 2 or (file.dtypes[0] == "uint8" and source.options.kind != "topography"):
         raise source.error("it is a picture, such as a map or a shaded relief, and holds no elevations")
     if transform.b or transform.d:
@@ -50,3 +50,14 @@ def _read(source: Source, file: Any) -> Contents:
     placed = file.crs and (file.crs.is_geographic or file.crs.is_projected)
     crs = file.crs.to_wkt() if placed else projection_beside(source)
     return topography(source, x, y, values, crs, file.units[0] or "")
+
+
+def _world_file(source: Source) -> Any:
+    from rasterio import Affine
+
+    if not (path := beside(source, ".tfw")):
+        raise source.error("it is a TIFF picture that does not say where it lies")
+    world = Source(path)
+    with world.at(None, "six numbers"):
+        a, d, b, e, x, y = map(number, " ".join(world.lines).replace(",", ".").split())
+    return Affine(a, b, x - a / 2, d, e, y - e / 2)  # x and y are the middle of the first cell

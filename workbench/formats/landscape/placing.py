@@ -1,12 +1,12 @@
 """Where on Earth the x and y of a file lie."""
 
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from workbench.core.arrays import Floats
 from workbench.core.coordinates import GEOGRAPHIC, Coordinates
+from workbench.formats.landscape.sidecars import beside
 from workbench.formats.source import Source
 
 KM_PER_UNIT = {"m": 0.001, "km": 1.0, "ft": 0.0003048}
@@ -21,13 +21,6 @@ class Placing(NamedTuple):
 
     def to_geographic(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         return self.coordinates.to_geographic(x * self.scale, y * self.scale)
-
-
-def beside(source: Source, suffix: str) -> Path | None:
-    """The file of the same name with this suffix, in either case."""
-    path = source.path.with_suffix("") if source.path.suffix.lower() == ".gz" else source.path
-    candidates = (path.with_suffix(suffix), path.with_suffix(suffix.upper())) if source.is_file else ()
-    return next((candidate for candidate in candidates if candidate.is_file()), None)
 
 
 def projection_beside(source: Source) -> str:
@@ -93,6 +86,8 @@ def _as_told(source: Source, text: str, unit: str, x: Floats, y: Floats) -> Plac
         return Placing(placing.coordinates, 1.0)
     if np.abs(x).max() < 1000 * _UTM_EASTINGS_KM[0] and np.abs(y).max() < 1000 * _UTM_EASTINGS_KM[0]:
         raise source.error(f"{_ranges(x, y)} are measured from a local origin, and are not in {text}")
+    if y.max() > 1100 * _UTM_NORTHINGS_KM[1]:
+        raise source.error(f"{_ranges(x, y)} reach beyond {text}")
     return placing
 
 

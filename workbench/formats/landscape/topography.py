@@ -18,7 +18,9 @@ _USUAL_NO_DATA = -9999
 
 def thinning(source: Source, columns: int, rows: int) -> int:
     """Every how many nodes one is kept."""
-    step = max(1, math.ceil(math.sqrt(columns * rows / MOST_NODES)))
+    step = 1
+    while math.ceil(columns / step) * math.ceil(rows / step) > MOST_NODES:
+        step += 1
     if step > 1:
         source.warn(f"of its {columns} × {rows} nodes, one in {step} was kept along each axis; crop it to keep more")
     return step

@@ -44,7 +44,8 @@ def _delimiter(lines: list[str]) -> str:
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0])):
         return declared[1]
     # The last lines, because titles come first.
-    sample = [line for line in lines if line.strip(" \t,;") and not _COMMENT.match(line)][-40:]
+    filled = [line for line in lines if line.strip(" \t,;") and not _COMMENT.match(line)]
+    sample = filled[-40:]
 
     def regularity(delimiter: str) -> int:
         widths = [width for line in sample if (width := len(_split(line, delimiter))) > 1]
@@ -55,12 +56,17 @@ def _delimiter(lines: list[str]) -> str:
         candidates.remove("\t")  # mixed with blanks, tabs only align
     if all(len(_split(line, " ")) > 2 and not re.search(r"\D,|,\D|,\d+[,.]|\.\d+,", line) for line in sample[-3:]):
         candidates.remove(",")  # decimal commas between blanks
-    best = max(candidates, key=regularity)
+
+    def fits_first_line(delimiter: str) -> bool:
+        """This decides where a text with another delimiter in it stands in every row."""
+        return bool(filled) and len(_split(filled[0], delimiter)) == len(_split(filled[-1], delimiter))
+
+    best = max(candidates, key=lambda delimiter: (regularity(delimiter), fits_first_line(delimiter)))
     return best if regularity(best) else " "
 
 
 def _text_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
-    pending, start = "", 0
+    pending, start, width = "", 0, 0
     for number, line in enumerate(lines, 1):
         # A quoted cell may run over a few lines.
         line, start = (f"{pending} {line}", start) if pending else (line, number)
@@ -71,9 +77,13 @@ def _text_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
             continue
         if comment:
             line = '"' * ('"' in comment[0]) + line[comment.end() :]
-        elif '"' not in line:
-            line = re.sub(r"\s+#\s.*", "", line) if "#" in line else line
-        yield Row(start, _split(line, delimiter), bool(comment))
+        elif '"' not in line and "#" in line:
+            bare = re.sub(r"\s+#\s.*", "", line)
+            # It is text and no comment if the row needs the cells that follow it.
+            line = line if bare.count(delimiter) < line.count(delimiter) == width - 1 and delimiter != " " else bare
+        cells = _split(line, delimiter)
+        width = len(cells)
+        yield Row(start, cells, bool(comment))
 
 
 def _split(line: str, delimiter: str) -> list[str]:

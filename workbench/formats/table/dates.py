@@ -14,14 +14,16 @@ _CLOCK = re.compile(
 )
 _COMPACT = re.compile(r"(\d{4})-?(\d\d)-?(\d\d)[T _.-]?(\d\d)(\d\d) ?(\d\d(?:[.,]\d+)?)Z?")
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d\d)(?!\d)")
+_COLON_DATE = re.compile(r"^(\d\d):(\d\d):(\d{4}|\d\d)[: ](?=\d\d:\d\d:\d\d)")
 _EPOCH = re.compile(r"\d{9,10}([.,]\d+)?")
 
 
 def possible_orders(texts: Iterable[str]) -> list[str]:
     """The orders of day, month and year that fit a whole column. One is left if the column settles it."""
     orders, matters = {"dmy", "mdy", "ymd"}, False
+    firsts, lasts = set(), set()
     for text in texts:
-        if found := _NUMERIC_DATE.match(text):
+        if found := _NUMERIC_DATE.match(_without_colon_date(text)):
             first, second, last = int(found[1]), int(found[3]), int(found[4])
             fits = {"dmy"} if first <= 31 and second <= 12 else set()
             # Nobody writes the month first with dots.
@@ -29,7 +31,16 @@ def possible_orders(texts: Iterable[str]) -> list[str]:
             fits |= {"ymd"} if len(found[4]) == 2 and second <= 12 and last <= 31 else set()
             orders &= fits
             matters |= first != second or "ymd" in fits
+            firsts.add(first)
+            lasts.add(last)
+    if len(lasts) == 1 and len(firsts) > 3 and len(orders) > 1:
+        orders.discard("ymd")  # it would put everything on one day of the month, year after year
     return sorted(orders) if matters and orders else ["dmy"]
+
+
+def _without_colon_date(text: str) -> str:
+    """Some loggers write 21:04:19:13:58:55."""
+    return _COLON_DATE.sub(r"\1/\2/\3 ", text)
 
 
 def looks_like_time(text: str) -> bool:
@@ -58,14 +69,14 @@ def parse_time(text: str, order: str = "dmy") -> float:
             return _checked(year, month, day, hour, minute, float(found[6].replace(",", ".")))
         if _EPOCH.fullmatch(text):
             return float(text.replace(",", "."))
-        clock = _CLOCK.search(text)
+        clock = _CLOCK.search(_without_colon_date(text))
         if not clock:
             raise ValueError("it has no time of day")
         hour, second = int(clock["hour"]), float((clock["second"] or "0").replace(",", "."))
         if clock["half"]:
             hour = hour % 12 + 12 * (clock["half"].upper() == "PM")
         offset_s = 3600 * int(clock["hours"] or 0) + 60 * int(clock["minutes"] or 0)
-        year, month, day, more_days = _parse_date(text[: clock.start()].strip(), order)
+        year, month, day, more_days = _parse_date(clock.string[: clock.start()].strip(), order)
         local = _checked(year, month, day, hour, int(clock["minute"]), second) + 86400 * more_days
         return local + (offset_s if clock["sign"] == "-" else -offset_s)
     except ValueError as error:

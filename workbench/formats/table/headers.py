@@ -28,6 +28,10 @@ TIME_COLUMNS = {
     "second": "second seconds sec ss",
 }
 POSITION_COLUMNS = {"latitude": "latitude lat", "longitude": "longitude lon long lng"}
+PROJECTED_COLUMNS = {
+    "x": "easting x xloc xcoord utmx xutm utme utmeast utmeasting east",
+    "y": "northing y yloc ycoord utmy yutm utmn utmnorth utmnorthing north",
+}
 EVENT_NAMES = "event eventid eventname evid evt sfile"
 STATION_NAMES = "station stationcode stationname stationid sta stn stat stacode"
 NETWORK_NAMES = "network networkcode net"
@@ -67,6 +71,10 @@ class Layout:
 
 def has_time(columns: Columns) -> bool:
     return "time" in columns or "date" in columns or {"year", "month", "day", "hour"} <= columns.keys()
+
+
+def has_position(columns: Columns) -> bool:
+    return POSITION_COLUMNS.keys() <= columns.keys() or PROJECTED_COLUMNS.keys() <= columns.keys()
 
 
 def is_unit_row(cells: Sequence[str]) -> bool:

@@ -6,7 +6,10 @@ from functools import cached_property
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
+import numpy as np
+
 from workbench.core.times import full_year, instant
+from workbench.formats.landscape.placing import place
 from workbench.formats.source import Source, number
 from workbench.formats.table.cells import Row, rows_of
 from workbench.formats.table.dates import has_date, has_offset, looks_like_time, parse_time, possible_orders
@@ -20,6 +23,8 @@ _NUMBER = re.compile(r"[+-]?[\d.,]*\d[.,]?([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ’])\d{3}(\1\d{3})*(?!\d)")
 _ANGLE = re.compile(r"([NSEW]?)\s*(-?[\d.,]+)[°º]?\s*(?:([\d.,]+)['′]\s*(?:([\d.,]+)[\"″])?)?\s*([NSEW]?)", re.I)
 _ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
+_HIGHEST_WORKS_M = 6000  # nothing is drilled or located above this
+_VERTICALS = ("depth", "elevation")
 _METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048}
 
 
@@ -99,8 +104,12 @@ class Table:
         if meaning not in self:
             return [""] * len(self.rows)
         index = self.columns[meaning].place
-        cells = (row.cells[index] if index < len(row.cells) else "" for row in self.rows)
-        return [_unprotected(cell) if cell[:1] in ("'", "=") else cell for cell in cells]
+        return [self.cell(row, index) for row in range(len(self.rows))]
+
+    def cell(self, row: int, index: int) -> str:
+        cells = self.rows[row].cells
+        cell = cells[index] if index < len(cells) else ""
+        return _unprotected(cell) if cell[:1] in ("'", "=") else cell
 
     def parsed(self, meaning: str, parse: Callable[[str], T]) -> list[T | None]:
         values: list[T | None] = []
@@ -118,7 +127,7 @@ class Table:
         return [value for value in values if value is not None]
 
     def numbers(self, meaning: str) -> list[float | None]:
-        return self.parsed(meaning, self._number)
+        return self.parsed(meaning, self.number)
 
     def seconds(self, meaning: str) -> list[float | None]:
         scale = 1000 if self.unit(meaning) == "m/s" else 1  # `ms`
@@ -144,7 +153,43 @@ class Table:
                 unit = "m"
         return self.lengths(meaning, unit or "km", "km")
 
+    def depths_from_z_km(self, meaning: str) -> list[float | None]:
+        """z is an elevation in metres, as surveyors have it, unless its values or the options say otherwise."""
+        options, values = self.source.options, [value for value in self.numbers(meaning) if value is not None]
+        if options.depth_unit and not options.elevation_unit:
+            return self.lengths(meaning, options.depth_unit, "km")
+        unit = options.elevation_unit or self.unit(meaning) or "m"
+        if values and not options.elevation_unit:
+            in_km = unit == "km" or (not self.unit(meaning) and 0 < max(map(abs, values)) < 50)
+            if in_km or min(values) == 0 < max(values) or max(values) * _METRES.get(unit, 1) > _HIGHEST_WORKS_M:
+                question = f"z runs from {min(values):g} to {max(values):g}. Is it a depth or an elevation?"
+                unit = "km" if in_km else unit
+                choices = {self._renamed(meaning, f"{word}_{unit}"): f"{word} in {unit}" for word in _VERTICALS}
+                raise self.source.question(question, "columns", choices)
+            self.source.warn(f"z was read as elevation in {unit}, positive up; --depth-unit makes it a depth")
+        return [None if value is None else -value for value in self.lengths(meaning, unit, "km")]
+
+    def _renamed(self, meaning: str, name: str) -> str:
+        """What --columns would be, with one of them under another name."""
+        names = {c.place: f"{c.name}_{c.unit}" if c.unit in _METRES else c.name for c in self.columns.values()}
+        names[self.columns[meaning].place] = name
+        return ",".join(names.get(index, "skip") for index in range(max(names) + 1))
+
+    @property
+    def is_projected(self) -> bool:
+        return "x" in self and "y" in self and not ("latitude" in self and "longitude" in self)
+
+    def _projected_positions(self) -> list[tuple[float, float] | None]:
+        x, y = np.array([self.numbers("x"), self.numbers("y")], float)
+        given = ~np.isnan(x + y)
+        if given.any():
+            unit = self.unit("x") if self.unit("x") in _METRES else ""
+            y[given], x[given] = place(self.source, x[given], y[given], unit=unit).to_geographic(x[given], y[given])
+        return [(float(y[row]), float(x[row])) if given[row] else None for row in range(len(x))]
+
     def positions(self) -> list[tuple[float, float] | None]:
+        if self.is_projected:
+            return self._projected_positions()
         found: list[tuple[float, float] | None] = []
         north = -1 if self.unit("latitude") in ("south", "s") else 1
         east = -1 if self.unit("longitude") == "west" else 1
@@ -195,7 +240,7 @@ class Table:
             return ","
         return {".": ",", ",": "."}[certain.pop()] if len(certain) == 1 else ""
 
-    def _number(self, text: str) -> float:
+    def number(self, text: str) -> float:
         if (grouped := _GROUPED.match(text)) and grouped[1] in (self._grouping, "'", "’", " "):
             text = text.replace(grouped[1], "")
         return number(text.replace(",", ".") if text.count(",") == 1 and "." not in text else text)

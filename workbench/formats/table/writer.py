@@ -9,8 +9,12 @@ from collections.abc import Iterable, Sequence
 def write_table(header: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
+    quoting = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL)
     writer.writerow(map(_cell, header))
-    writer.writerows(map(_cell, row) for row in rows)
+    for row in rows:
+        cells = list(map(_cell, row))
+        # Outside quotes, this would start a comment.
+        (quoting if any(" # " in cell for cell in cells) else writer).writerow(cells)
     return text.getvalue().encode()
 
 
