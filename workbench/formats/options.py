@@ -5,6 +5,10 @@ from dataclasses import dataclass
 from workbench.core.parameters import parameter
 
 KINDS = ("waveforms", "stations", "events", "picks", "model-1d", "model-3d", "topography", "faults", "wells")
+MODEL_3D_OPTIONS = (
+    *("columns", "depth_unit", "datum_m", "crs", "origin", "rotation_deg", "x_positive", "horizontal_unit"),
+    *("vertical", "quantities", "air_velocity", "keep_padding"),
+)
 
 
 @dataclass(frozen=True)

@@ -2,21 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
+from PyQt6.QtWidgets import QDialog, QFileDialog, QInputDialog, QMessageBox, QWidget
 
-from workbench.core.errors import Ambiguous
-from workbench.core.parameters import build
+from workbench.core.errors import Ambiguous, InputError
+from workbench.core.parameters import build, parameters_of
 from workbench.core.progress import Progress
 from workbench.core.wording import counted
 from workbench.formats.options import ImportOptions
 from workbench.gui.commands import Commands
+from workbench.gui.model_preview import ModelPreview, Preview, look_at
 from workbench.gui.session import Session
 from workbench.gui.widgets.parameter_form import ParameterDialog, ParameterForm
 from workbench.project.importing import ImportReport, import_paths
+
+_MODEL_TASK = "task.3-D model"
 
 
 class Importer:
@@ -24,7 +28,10 @@ class Importer:
         self._session = session
         self._parent = parent
         self._questions: list[tuple[Path, Ambiguous, ImportOptions]] = []
-        self.dialog: QMessageBox | QInputDialog | None = None
+        self._commands = commands
+        self._previews: list[Preview] = []
+        self._helper = session.new_helper()
+        self.dialog: QDialog | None = None
         commands.add("File", "import.files", "Import files…", lambda: self._choose_files(ImportOptions()), ["Ctrl+I"])
         commands.add("File", "import.folder", "Import a folder…", self._choose_folder, ["Ctrl+Shift+I"])
         commands.add("File", "import.options", "Import with options…", self._choose_options)
@@ -44,12 +51,38 @@ class Importer:
         ).open()
 
     def import_paths(self, paths: Sequence[Path], options: ImportOptions | None = None) -> None:
+        """3-D models that are named themselves are previewed first."""
         chosen = options or ImportOptions()
 
-        def work(progress: Progress) -> ImportReport:
-            return import_paths(self._session.store, paths, chosen, progress, forgiving=True)
+        def work(progress: Progress) -> tuple[list[Preview], list[Path], ImportReport | None]:
+            previews, others = _models_and_others(paths, chosen, progress)
+            if not others:
+                return previews, others, None
+            try:
+                return previews, others, import_paths(self._session.store, others, chosen, progress, forgiving=True)
+            except InputError as error:
+                if not previews:
+                    raise
+                return previews, others, ImportReport(warnings=[str(error)])
 
-        self._session.jobs.start("Import", work, lambda report: self._report(paths, chosen, report))
+        def done(found: tuple[list[Preview], list[Path], ImportReport | None]) -> None:
+            previews, others, report = found
+            self._previews += previews
+            self._report(others, chosen, report) if report else self._ask_next()
+
+        self._session.jobs.start("Import", work, done)
+
+    def _import_model(self, path: Path, options: ImportOptions) -> None:
+        def done(report: ImportReport) -> None:
+            self._report([path], options, report)
+            if not report.added["models_3d"]:
+                self._show_models()  # the project had it already
+
+        self._session.jobs.start("Import", partial(import_paths, self._session.store, [path], options), done)
+
+    def _show_models(self) -> None:
+        if _MODEL_TASK in self._commands.all:
+            self._commands.trigger(_MODEL_TASK)
 
     def _report(self, paths: Sequence[Path], options: ImportOptions, report: ImportReport) -> None:
         # A folder may hold any number of foreign tables, so it asks only where the answers are few and likely.
@@ -64,6 +97,8 @@ class Importer:
             self._session.warn(
                 "\n".join([f"{report.headline} {counted(len(remarks), 'remark')}: {remarks[0]}", *remarks[1:]])
             )
+        if report.added["models_3d"]:
+            self._show_models()
         self._questions += asked
         if report.disagreements and not self.dialog and not any(path.is_dir() for path in paths):
             question = f"The project and the import disagree on {counted(report.disagreements, 'item')}."
@@ -75,23 +110,29 @@ class Importer:
         self._ask_next()
 
     def _ask_next(self) -> None:
+        if self._previews and not self.dialog:
+            preview = self._previews.pop(0)
+            shown = ModelPreview(self._parent, self._helper, preview)
+            shown.chosen.connect(partial(self._import_model, preview.path))
+            self._open(shown)
         if self.dialog or not self._questions:
             return
         path, question, options = self._questions.pop(0)
 
         def answer(value: str) -> None:
-            self.import_paths([path], build(ImportOptions, {**vars(options), question.option: value}))
+            try:
+                self.import_paths([path], build(ImportOptions, {**vars(options), question.option: value}))
+            except InputError as error:
+                self._session.warn(str(error))
 
         if question.choices:
-            self._offer(
-                question.question, {text.capitalize(): (lambda v=v: answer(v)) for v, text in question.choices.items()}
-            )
+            answers = {text[0].upper() + text[1:]: partial(answer, value) for value, text in question.choices.items()}
+            self._offer(question.question, answers)
         else:
             dialog = QInputDialog(self._parent)
             # The first words keep the label from being taken for markup.
-            dialog.setLabelText(
-                f"Import\n{question.question}\n\nName them in order, such as station,latitude,longitude,skip:"
-            )
+            advice = next(one.help for one in parameters_of(ImportOptions) if one.name == question.option)
+            dialog.setLabelText(f"Import\n{question.question}\n\n{advice}")
             dialog.textValueSelected.connect(answer)
             self._open(dialog)
 
@@ -105,7 +146,7 @@ class Importer:
                 button.clicked.connect(lambda _, chosen=function: chosen())
         self._open(box)
 
-    def _open(self, dialog: QMessageBox | QInputDialog) -> None:
+    def _open(self, dialog: QDialog) -> None:
         def closed() -> None:
             self.dialog = None
             dialog.deleteLater()
@@ -115,3 +156,20 @@ class Importer:
         dialog.setWindowTitle("Import")
         dialog.finished.connect(closed)
         dialog.open()
+
+
+def _models_and_others(
+    paths: Sequence[Path], options: ImportOptions, progress: Progress
+) -> tuple[list[Preview], list[Path]]:
+    """A file that is only damaged stays with the others, and is reported as any of them."""
+    previews: dict[Path, Preview] = {}
+    others = []
+    for done, path in enumerate(paths):
+        progress.report("Looking at the files", done, len(paths))
+        preview = look_at(path, options) if path.is_file() else None
+        if preview and (preview.name or isinstance(preview.error, Ambiguous)):
+            # The two files of a NonLinLoc grid are one model.
+            previews.setdefault(path.with_name(preview.name or path.name), preview)
+        else:
+            others.append(path)
+    return list(previews.values()), others

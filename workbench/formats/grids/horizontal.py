@@ -1,8 +1,10 @@
 """Settle what a grid's x and y are, and where on Earth they lie."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from workbench.core.arrays import Floats
 from workbench.core.coordinates import Coordinates
@@ -72,6 +74,8 @@ def settle(source: Source, raw: RawGrid, unit: str) -> tuple[Coordinates, Floats
         unit_km = (raw.coordinates or Coordinates(options.crs or "")).unit_km
         x, y = x * unit_km, y * unit_km
     coordinates, x = _place(source, raw, x, y)
+    if not west and (options.origin or not coordinates.placed):
+        raw.notes.append("x was taken to grow to the east.")
     if options.rotation_deg is not None:
         coordinates = replace(coordinates, rotation_deg=options.rotation_deg)
     if coordinates.rotation_deg:
@@ -93,7 +97,7 @@ def _place(source: Source, raw: RawGrid, x: Floats, y: Floats) -> tuple[Coordina
         raw.notes.append(f"x and y are in {crs}, as given.")
         return Coordinates(crs), x
     if raw.latitudes_and_longitudes:
-        for sign in (1, -1):
+        for sign in (1,) if source.options.x_positive else (1, -1):
             if fitted := _fitted(sign * x, y, *raw.latitudes_and_longitudes):
                 mirrored = ", which show that x grows to the west" * (sign < 0)
                 raw.notes.append(f"The grid was placed by the longitudes and latitudes of its nodes{mirrored}.")
@@ -111,7 +115,7 @@ def _fitted(x: Floats, y: Floats, latitudes: Floats, longitudes: Floats) -> Coor
         return None
     nodes, latitudes, longitudes = (x + 1j * y[:, None]).flat[known], latitudes.flat[known], longitudes.flat[known]
 
-    def projected(system: Coordinates) -> "np.ndarray[tuple[int], np.dtype[np.complex128]]":
+    def projected(system: Coordinates) -> NDArray[np.complexfloating[Any, Any]]:
         east, north = system.from_geographic(latitudes, longitudes)
         return east + 1j * north
 

@@ -38,7 +38,7 @@ def interpret(source: Source, raw: RawGrid) -> GriddedModel:
 def _without_padding(source: Source, raw: RawGrid, axes: list[Floats]) -> list[list[int]]:
     """Along each axis, the nodes to keep, in rising order."""
     orders = [np.argsort(axis).tolist() for axis in axes]
-    distant = [_distant_ends(axis[order]) for axis, order in zip(axes, orders, strict=True)]
+    distant = [_distant_ends(axis[order], 3 if raw.padded else 8) for axis, order in zip(axes, orders, strict=True)]
     # In other formats a long last step is only uneven spacing, unless there is one on every side.
     if raw.literal or not (any(map(any, distant)) if raw.padded else all(distant[1] + distant[2])):
         return orders
@@ -54,9 +54,10 @@ def _without_padding(source: Source, raw: RawGrid, axes: list[Floats]) -> list[l
     return [order[first : len(order) - last] for order, (first, last) in zip(orders, distant, strict=True)]
 
 
-def _distant_ends(axis: Floats) -> tuple[bool, bool]:
+def _distant_ends(axis: Floats, times: float) -> tuple[bool, bool]:
+    """Whether the first and the last step are so many times longer than any between."""
     steps = np.diff(axis)
     if len(steps) < 3:
         return False, False
-    limit = 3 * steps[1:-1].max()
+    limit = times * steps[1:-1].max()
     return bool(steps[0] > limit), bool(steps[-1] > limit)

@@ -53,6 +53,5 @@ def _distinct(values: Floats) -> Floats:
     distinct = np.unique(values)
     if len(steps := np.diff(distinct)) == 0:
         return distinct
-    # The step beside most points, which neither rounding nor padding is.
     usual = np.quantile(steps[steps > 1e-5 * steps.max()], 0.75, method="lower")
-    return distinct[np.diff(distinct, prepend=-np.inf) > 2e-3 * usual]
+    return distinct[np.diff(distinct, prepend=-np.inf) > 5e-4 * usual]

@@ -30,14 +30,29 @@ def read(source: Source) -> RawGrid | None:
     try:
         with netcdf.LOCK, Dataset(source.path, memory=memory) as file:
             # The library fills in zeros for what is missing from a classic file.
-            needed = sum(one.size * np.dtype(one.dtype).itemsize for one in file.variables.values())
-            if source.head.startswith(b"CDF") and needed > (len(memory) if memory else source.path.stat().st_size):
+            size = len(memory) if memory else source.path.stat().st_size
+            if source.head.startswith(b"CDF") and size < _least_classic_size(file):
                 raise source.error("the netCDF file is cut short")
             return _grid(source, file)
     except (OSError, RuntimeError, UnicodeError, AttributeError) as error:
         if source.head.startswith(b"CDF") or source.path.suffix.lower() in (".nc", ".nc4", ".grd"):
             raise source.error(f"the netCDF file is damaged ({getattr(error, 'strerror', None) or error})") from error
         return None
+
+
+def _least_classic_size(file: Any) -> int:
+    """Of the header, whose entries are filled up to words of four bytes, and the values."""
+
+    def words(value: Any) -> int:
+        return math.ceil((len(value) if isinstance(value, str) else np.asarray(value).nbytes) / 4)
+
+    def attributes(holder: Any) -> int:
+        return 2 + sum(3 + words(name) + words(holder.getncattr(name)) for name in holder.ncattrs())
+
+    variables = file.variables.values()
+    header = 6 + attributes(file) + sum(2 + words(name) for name in file.dimensions)
+    header += sum(5 + words(one.name) + one.ndim + attributes(one) for one in variables)
+    return 4 * header + sum(one.size * np.dtype(one.dtype).itemsize for one in variables)
 
 
 def _text(holder: Any, attribute: str) -> str:
@@ -102,7 +117,7 @@ def _long_dimensions(variable: Any) -> list[str]:
 
 
 def _values(variable: Any, dimensions: tuple[str, ...]) -> Values:
-    values = np.ma.asarray(variable[:]).squeeze()
+    values: Any = np.ma.asarray(variable[:]).squeeze()
     values = values.astype(np.float32 if values.dtype == np.float32 else float, copy=False).filled(np.nan)
     return values.transpose([_long_dimensions(variable).index(name) for name in dimensions])
 

@@ -12,7 +12,7 @@ from workbench.formats.grids import names
 from workbench.formats.source import Source
 from workbench.formats.table.cells import Row, is_spreadsheet, rows_of
 from workbench.formats.table.headers import Column, is_unit_row
-from workbench.formats.table.reader import Header, Table, is_number
+from workbench.formats.table.reader import Header, Table, is_data, is_number
 
 _KEYWORD = re.compile(r'"?#\s*(\w+)\s*:\s*(.*?)[\s,"]*')
 _NO_DATA = ("", "nan", "-nan", "na", "n/a", "null")
@@ -54,8 +54,14 @@ def start_of(source: Source) -> Start | None:
     first = next((index for index, row in enumerate(rows) if _is_numeric(row)), None)
     if first is None:
         return None
-    above, width = rows[:first], len(rows[first].cells)
-    headers = [row for row in above if names.AXES.suffices(names.AXES.match(row.cells))]
+    width = len(rows[first].cells)
+    headers = [row for row in rows[:first] if names.AXES.suffices(names.AXES.match(row.cells))]
+    # Rows with a damaged or unusual number are data all the same.
+    for index in reversed(range(first)):
+        if len(rows[index].cells) != width or not is_data(rows[index]):
+            break
+        first = index
+    above = rows[:first]
     # A header of other names must be seen too, or its table would pass for one without any.
     headers = headers or [row for row in above[-1:] if len(row.cells) == width and not row.commented]
     labels = headers[-1].cells if headers else []
@@ -85,8 +91,18 @@ def _plain_numbers(source: Source, start: Start) -> Floats | None:
         return None
     skipped = start.rows[0].line - 1
     delimiter = next((mark for mark in ";|," if mark in source.first_lines[skipped]), None)
+    body = b"".join(source.data.split(b"\n", skipped)[skipped:])
+    if delimiter == ";" and b"." not in body:
+        body = body.replace(b",", b".")
+    if mark := (delimiter or "").encode():
+        # Twice, since empty cells side by side share a delimiter.
+        for following in (mark, mark, b"\r", b"\n"):
+            body = body.replace(mark + following, mark + b"nan" + following)
+    # A spreadsheet's #DIV/0! would pass for a comment.
+    if not body.strip() or re.search(rb"#[A-Z]", body):
+        return None
     try:
-        values = np.loadtxt(io.BytesIO(source.data), delimiter=delimiter, skiprows=skipped, ndmin=2, encoding="latin1")
+        values = np.loadtxt(io.BytesIO(body), delimiter=delimiter, ndmin=2, encoding="latin1")
     except ValueError:
         return None
     return values if values.shape[1] == start.width else None

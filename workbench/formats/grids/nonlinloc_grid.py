@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from workbench.core.coordinates import Coordinates
+from workbench.core.grids import Values
 from workbench.formats.grids.raw import Quantity, RawGrid, check_size
 from workbench.formats.source import Source, number
 
@@ -49,7 +50,7 @@ def read(header: Source) -> RawGrid | None:
     stored = _buffer(header, math.prod(counts), 8 if "DOUBLE" in words else 4).reshape(counts).T
     with np.errstate(all="ignore"):
         velocity = (np.where(stored > 0, stored, np.nan) / (steps[0] if kind == "SLOW_LEN" else 1)) ** _POWERS[kind]
-    x, y, z = (np.round(start + step * np.arange(n), 9) for start, step, n in zip(starts, steps, counts, strict=True))
+    x, y, z = ((start + step * np.arange(n)).round(9) for start, step, n in zip(starts, steps, counts, strict=True))
     phase = re.search(r"(?:^|[._])([PS])[._]", header.path.name)
     name = f"v{phase[1].lower()}" if phase else "the velocity"
     quantity = Quantity(name, velocity, "m/s" if kind.endswith("METERS") else "km/s", named=bool(phase))
@@ -61,7 +62,7 @@ def read(header: Source) -> RawGrid | None:
     return RawGrid(x, y, z, [quantity], notes, unit, "km", "depth", coordinates)
 
 
-def _buffer(header: Source, count: int, width: int) -> "np.ndarray[tuple[int, ...], np.dtype[np.floating]]":
+def _buffer(header: Source, count: int, width: int) -> Values:
     path = _partner(header.path, ".buf")
     if not path.is_file():
         raise header.error(f"its values belong in {path.name}, which is missing")

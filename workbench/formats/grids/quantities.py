@@ -100,7 +100,9 @@ def _guessed_name(
             return hinted
     candidates = [name for name in candidates if name not in earlier]
     if len(candidates) > 1:
-        choices = {",".join([*earlier, name]): QUANTITIES[name][0] for name in candidates}
+        before = raw.quantities[: raw.quantities.index(quantity)]
+        named = [next((name for name, one in earlier.items() if one is other), "skip") for other in before]
+        choices = {",".join([*named, name]): QUANTITIES[name][0] for name in candidates}
         question = f"{quantity.name} holds values around {np.median(positive):.3g}. What are they?"
         raise source.question(question, "quantities", choices)
     if not candidates:

@@ -12,7 +12,7 @@ PRODUCER = "Volcano Workbench"
 MOST_NODES = 400_000_000
 
 
-@dataclass
+@dataclass(eq=False)
 class Quantity:
     name: str
     values: Values  # by z, y and x

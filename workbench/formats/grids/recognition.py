@@ -8,6 +8,11 @@ from workbench.formats.grids import netcdf_input, node_lists, nonlinloc_grid, vt
 from workbench.formats.grids.interpretation import interpret
 from workbench.formats.grids.raw import RawGrid
 from workbench.formats.source import Source
+from workbench.formats.table.cells import is_spreadsheet
+
+
+def read(source: Source) -> Contents | None:
+    return read_signed(source) or (read_table(source) if source.first_lines or is_spreadsheet(source) else None)
 
 
 def read_signed(source: Source) -> Contents | None:

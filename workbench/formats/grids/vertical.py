@@ -41,7 +41,7 @@ def as_depth(source: Source, raw: RawGrid, z_km: Floats, velocity: Values | None
         if not meaning:
             raw.guessed(f"the vertical axis was taken for {_MEANINGS[by_sign]}, judging by the values", "--vertical")
     if meaning:
-        raw.notes.append(f"The vertical axis is {_MEANINGS[meaning]}.")
+        raw.notes.append(f"The vertical axis was read as {_MEANINGS[meaning]}.")
     meaning = meaning or by_sign
     depth_km = 0.0 - z_km if meaning == "altitude" else z_km
     if meaning == "below-surface":

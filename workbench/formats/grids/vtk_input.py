@@ -16,6 +16,9 @@ from workbench.formats.source import Source
 
 _XML = re.compile(rb"<VTKFile[^>]*\stype=[\"'](ImageData|RectilinearGrid)")
 _LEGACY = re.compile(rb"# vtk DataFile.*?DATASET\s+(STRUCTURED_POINTS|RECTILINEAR_GRID)", re.DOTALL | re.IGNORECASE)
+# The legacy reader leaves missing values undefined without an error, but then never gets to a field put after them.
+_END = "end_of_file"
+_LAST_FIELD = f"\nFIELD last 1\n{_END} 1 0 int\n\n".encode()
 
 
 def _kind(source: Source) -> str:
@@ -43,7 +46,7 @@ def read(source: Source) -> RawGrid | None:
         source.warn("the values at the points were read, and those of the cells left out")
     x, y, z = axes
     raw = RawGrid(x, y, z, [], notes)
-    labels = {}
+    labels: dict[str, Quantity] = {}
     for index in range(arrays.GetNumberOfArrays()):
         array, label = arrays.GetArray(index), arrays.GetArrayName(index) or ""
         if array is None or array.GetNumberOfComponents() != 1:
@@ -65,36 +68,30 @@ def read(source: Source) -> RawGrid | None:
 
 def _load(source: Source) -> Any:
     from vtkmodules import vtkIOLegacy, vtkIOXML
-    from vtkmodules.vtkCommonCore import vtkOutputWindow
 
-    reader = {
+    reader: Any = {
         "IMAGEDATA": vtkIOXML.vtkXMLImageDataReader,
         "RECTILINEARGRID": vtkIOXML.vtkXMLRectilinearGridReader,
         "STRUCTURED_POINTS": vtkIOLegacy.vtkStructuredPointsReader,
         "RECTILINEAR_GRID": vtkIOLegacy.vtkRectilinearGridReader,
     }[_kind(source)]()
-    if hasattr(reader, "ReadAllScalarsOn"):
-        reader.ReadAllScalarsOn()
-    # VTK raises nothing. Some of its complaints go to the reader's observers, and some to the output window's.
     complaints = []
-    watched = [
-        (one, one.AddObserver(event, lambda _, name: complaints.append(name)))
-        for one in (reader, vtkOutputWindow.GetInstance())
-        for event in ("ErrorEvent", "WarningEvent")
-    ]
-    try:
-        with tempfile.TemporaryDirectory() as folder:
-            path = source.path
-            if source.is_compressed or not source.is_file:
-                (path := Path(folder) / "grid").write_bytes(source.data)
-            reader.SetFileName(str(path))
-            reader.Update()
-    finally:
-        for one, observer in watched:
-            one.RemoveObserver(observer)
-    if complaints or not reader.GetOutput().GetNumberOfPoints():
+    reader.AddObserver("ErrorEvent", lambda _, event: complaints.append(event))
+    if is_legacy := hasattr(reader, "ReadAllScalarsOn"):
+        reader.ReadAllScalarsOn()
+    with tempfile.TemporaryDirectory() as folder:
+        path = source.path
+        if is_legacy or source.is_compressed or not source.is_file:
+            (path := Path(folder) / "grid").write_bytes(source.data + _LAST_FIELD * is_legacy)
+        reader.SetFileName(str(path))
+        reader.Update()
+    grid = reader.GetOutput()
+    holders = [one for one in (grid.GetPointData(), grid.GetCellData(), grid.GetFieldData()) if one.HasArray(_END)]
+    if complaints or not grid.GetNumberOfPoints() or (is_legacy and not holders):
         raise source.error("the VTK file is damaged or cut short")
-    return reader.GetOutput()
+    for holder in holders:
+        holder.RemoveArray(_END)
+    return grid
 
 
 def _axes(source: Source, grid: Any) -> list[Floats]:

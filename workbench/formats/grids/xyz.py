@@ -36,7 +36,9 @@ def read(source: Source) -> RawGrid | None:
     places = [at for at in range(start.width) if at not in taken and not _is_ignored(labels, at)]
     if not places or max(taken) >= start.width or not (certain or _begins_like_a_grid(start, axes)):
         return None
-    places = [at for at in places if not _holds_text(start, labels, at)]
+    for at in [at for at in places if _holds_text(start, labels, at)]:
+        source.warn("columns of text were left out", labels[at] if at < len(labels) else f"column {at + 1}")
+        places.remove(at)
     columns = node_table.numbers(source, start, [*taken, *places])
     positions = {name: columns[column.place] for name, column in axes.items()}
     vertical = next(name for name in ("depth", "z", "altitude") if name in axes)
@@ -81,7 +83,7 @@ def _holds_text(start: Start, labels: list[str], place: int) -> bool:
     """Such as the name of a rock. A velocity that is no number is an error instead."""
     if place < len(labels) and names.canonical(names.name_and_unit(labels[place])[0]):
         return False
-    return not node_table.is_value(start.rows[0].cells[place])
+    return not any(node_table.is_value(row.cells[place]) for row in start.rows if place < len(row.cells))
 
 
 def _begins_like_a_grid(start: Start, axes: Columns) -> bool:
