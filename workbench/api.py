@@ -158,9 +158,10 @@ class Project:
         format: str | None = None,
         result: int | None = None,
         selection: bool = False,
+        model: str | None = None,
     ) -> list[str]:
         """Write a file, in the format of its extension unless one is named. Returns warnings."""
-        return exporting.export(self._store, what, Path(path), format, result, selection)
+        return exporting.export(self._store, what, Path(path), format, result, selection, model)
 
     def figure(
         self,
@@ -170,11 +171,14 @@ class Project:
         event: str | None = None,
         size: tuple[int, int] = (1400, 900),
         theme: str = "light",
+        dpi: float = 96,
+        view: str | None = None,
+        **settings: Any,
     ) -> list[str]:
         """Draw a panel into a picture file. No display is needed. Returns warnings."""
         from workbench.gui.figures import save_figure
 
-        return save_figure(self._store, panel, Path(path), event, size, theme)
+        return save_figure(self._store, panel, Path(path), event, size, theme, dpi, view, settings)
 
     def status(self) -> dict[str, Any]:
         """What `workbench status --json` prints."""
@@ -189,6 +193,12 @@ class Project:
 
     def inventory(self) -> "obspy.Inventory":
         return stationxml.parse(stationxml.write(self._store.stations(), self._store.channels()))
+
+    def model_3d(self, name: str | None = None) -> "xarray.Dataset":
+        """As `export` writes it. By default the newest."""
+        from workbench.formats.grids.output import to_dataset
+
+        return to_dataset(self._store.ground.model(name))
 
     def waveforms(self, start: Any, end: Any, *, channels: str | Sequence[str] = "*") -> "obspy.Stream":
         """Counts as 32-bit floats between two times, given as anything that `UTCDateTime` takes.

@@ -12,6 +12,7 @@ from workbench.core.version import VERSION
 from workbench.formats.options import ImportOptions
 from workbench.project.exporting import EXPORTS
 from workbench.steps.registry import STEPS
+from workbench.steps.viewing.settings import ModelView
 
 VERBS = ("demo", "import", "run", "export", "figure", "status")
 # Abbreviations are off: one that works today would break when a flag is added.
@@ -89,6 +90,7 @@ def _parser() -> argparse.ArgumentParser:
     export.add_argument("--format", help="Default: from the file's extension.")
     export.add_argument("--result", type=int, metavar="ID", help="A result that `status` lists. Default: the latest.")
 
+    export.add_argument("--model", metavar="NAME", help="The 3-D model. Default: the newest.")
     export.add_argument("--selection", action="store_true", help="Only the events of the saved selection.")
 
     figure = verb("figure", "Draw a panel into a picture, without a display.")
@@ -97,6 +99,12 @@ def _parser() -> argparse.ArgumentParser:
     figure.add_argument("--event", metavar="NAME", help="Default: the one last worked on, or the first.")
     figure.add_argument("--size", type=_size, default=(1400, 900), metavar="WxH", help="In pixels. Default: 1400x900.")
     figure.add_argument("--theme", choices=("light", "dark"), default="light")
+    figure.add_argument(
+        "--dpi", type=partial(_whole, 30), default=96, help="Above 96, more pixels for the same layout."
+    )
+    looks = figure.add_argument_group("for model-3d, slice, section and profile")
+    looks.add_argument("--view", metavar="NAME", help="A saved view. Default: as last seen in the window.")
+    _add_parameters(looks, ModelView)
 
     _add_json(verb("status", "Show the contents, the results and what is stale."))
     return parser
@@ -110,7 +118,7 @@ def _add_json(command: argparse.ArgumentParser) -> None:
     command.add_argument("--json", action="store_true", help="Print one JSON object.")
 
 
-def _add_parameters(command: argparse.ArgumentParser, declared: type) -> None:
+def _add_parameters(command: Any, declared: type) -> None:
     for one in parameters_of(declared):
         flag = flag_of(one)
         stated = one.default is not None and one.kind is not bool

@@ -98,7 +98,13 @@ def _export(arguments: Namespace) -> None:
     with Store(arguments.project) as store:
         _warn(
             exporting.export(
-                store, arguments.what, arguments.file, arguments.format, arguments.result, arguments.selection
+                store,
+                arguments.what,
+                arguments.file,
+                arguments.format,
+                arguments.result,
+                arguments.selection,
+                arguments.model,
             )
         )
 
@@ -107,7 +113,8 @@ def _figure(arguments: Namespace) -> None:
     from workbench.gui.figures import save_figure
 
     with Store(arguments.project) as store:
-        _warn(save_figure(store, arguments.panel, arguments.file, arguments.event, arguments.size, arguments.theme))
+        looks = arguments.size, arguments.theme, arguments.dpi, arguments.view, given_parameters(arguments)
+        _warn(save_figure(store, arguments.panel, arguments.file, arguments.event, *looks))
 
 
 def _status(arguments: Namespace) -> None:
@@ -127,6 +134,10 @@ def _status_lines(status: dict[str, Any]) -> Iterable[str]:
     yield f"  picks       {status['picks']:,}"
     models = [f"{name} (reference)" if name == status["reference_model"] else name for name in status["models_1d"]]
     yield f"  1-D models  {', '.join(models) or 'none'}"
+    yield f"  3-D models  {', '.join(status['models_3d']) or 'none'}"
+    around = [f"{status[topic]:,} {topic}" for topic in ("faults", "wells", "interpretations") if status[topic]]
+    if around := status["topography"] + around:
+        yield f"  around them {', '.join(around)}"
     for result in status["results"]:
         stale = f" Stale: the {' and '.join(result['changed'])} changed since." if result["stale"] else ""
         headline = result["summary"]["headline"]

@@ -13,7 +13,7 @@ from workbench.core.errors import InputError
 
 T = TypeVar("T")
 
-_SPELLINGS = {word.lower(): word for word in ("P", "S", "Vp", "Vs", "STA", "LTA", "RMS")}
+_SPELLINGS = {word.lower(): word for word in ("P", "S", "Vp", "Vs", "STA", "LTA", "RMS", "CRS")}
 
 
 def parameter(

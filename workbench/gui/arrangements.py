@@ -6,14 +6,20 @@ from workbench.gui.panels.availability.panel import Availability
 from workbench.gui.panels.browser.panel import Browser
 from workbench.gui.panels.catalogue.panel import CataloguePanel
 from workbench.gui.panels.events.panel import Events
+from workbench.gui.panels.interpretation.panel import InterpretationPanel
 from workbench.gui.panels.jobs.panel import JobsPanel
 from workbench.gui.panels.location.panel import LocationPanel
+from workbench.gui.panels.look.panel import LookPanel
 from workbench.gui.panels.map.panel import MapPanel
 from workbench.gui.panels.model_1d.panel import Model1D
+from workbench.gui.panels.model_3d.panel import Model3D
 from workbench.gui.panels.model_checks.panel import ModelChecks
 from workbench.gui.panels.picker.panel import Picker
+from workbench.gui.panels.profile.panel import ProfilePanel
 from workbench.gui.panels.project.panel import ProjectPanel
 from workbench.gui.panels.residuals.panel import Residuals
+from workbench.gui.panels.section.panel import SectionPanel
+from workbench.gui.panels.slice.panel import SlicePanel
 from workbench.gui.panels.wadati.panel import WadatiPanel
 from workbench.gui.widgets.panel import Panel
 
@@ -22,6 +28,7 @@ PANELS: dict[str, type[Panel]] = {
     for panel in (
         *(Events, Picker, MapPanel, LocationPanel, ProjectPanel, JobsPanel),
         *(Browser, Availability, CataloguePanel, WadatiPanel, Residuals, Model1D, ModelChecks),
+        *(Model3D, SlicePanel, SectionPanel, ProfilePanel, LookPanel, InterpretationPanel),
     )
 }
 
@@ -41,5 +48,11 @@ TASKS = {
     "Pick": Arrangement(_SIDEBAR, {"picker": 1}, {"map": 55, "location": 45}),
     "Catalogue": Arrangement(_SIDEBAR, {"catalogue": 1}, {"wadati": 45, "residuals": 55}),
     "1-D model": Arrangement({"model-checks": 68, "project": 22, "jobs": 10}, {"model-1d": 1}, {}),
+    "3-D model": Arrangement(
+        {"look": 58, "interpretation": 34, "jobs": 8},
+        {"model-3d": 58, "section": 42},
+        {"slice": 66, "profile": 34},
+        0.34,
+    ),
 }
 FIRST_TASK = "Pick"

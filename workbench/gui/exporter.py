@@ -3,12 +3,15 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PyQt6.QtWidgets import QFileDialog, QMenu, QWidget
 
 from workbench.formats.files import write_whole
 from workbench.formats.table.writer import write_table
 from workbench.gui.commands import Commands
+from workbench.gui.figure_dialog import open_figure_dialog
+from workbench.gui.figures import FIGURES
 from workbench.gui.pictures import PICTURE_FORMATS, save_picture
 from workbench.gui.session import Session
 from workbench.gui.widgets.panel import Panel, Plot
@@ -30,11 +33,12 @@ class Exporter:
         self._parent = parent
         self._panels = panels
         for what in EXPORTS:
-            text = what.replace("model-1d", "1-D model")
+            text = what.replace("model-1d", "1-D model").replace("model-3d", "3-D model")
             commands.add("File/Export", f"export.{what}", f"{text[0].upper()}{text[1:]}…", partial(self._export, what))
         commands.add(
             "File/Export", "export.selection", "Picks of the saved selection…", partial(self._export, "picks", True)
         )
+        commands.add("File", "export.figure", "Save a figure…", self._save_figure, ["Ctrl+P"])
         for title, save in (("Save a picture of", self._save_picture), ("Save the numbers of", self._save_numbers)):
             menu = commands.menu(f"File/{title}")
             menu.aboutToShow.connect(partial(self._list_plots, menu, save))
@@ -70,7 +74,18 @@ class Exporter:
                 if warnings:
                     session.warn("\n".join(warnings))
 
-            session.jobs.start("Export", lambda _: export(session.store, what, *choice, selection=selection), report)
+            options: dict[str, Any] = {
+                "selection": selection,
+                "model": session.viewer.view.model if what == "model-3d" else None,
+            }
+            session.jobs.start("Export", lambda _: export(session.store, what, *choice, **options), report)
+
+    def _save_figure(self) -> None:
+        def ask_for_file(name: str) -> Path | None:
+            return choice[0] if (choice := self._ask_for_file(name, PICTURE_FORMATS)) else None
+
+        in_view = [panel.name for panel in self._panels() if panel.name in FIGURES]
+        open_figure_dialog(self._parent, self._session, in_view or FIGURES, ask_for_file)
 
     def _save_picture(self, plot: Plot) -> None:
         if choice := self._ask_for_file(plot.title, PICTURE_FORMATS):

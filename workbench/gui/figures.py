@@ -1,17 +1,21 @@
 """A panel drawn into a file, without a window or a display."""
 
 import time
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from workbench.core.errors import InputError, WorkbenchError
+from workbench.core.parameters import build
 from workbench.gui import system
 from workbench.project.store import Store
+from workbench.steps.viewing.scene import Scene
+from workbench.steps.viewing.settings import ModelView
 
 if TYPE_CHECKING:
     from workbench.gui.session import Session
 
-FIGURES = (
+FIGURES: tuple[str, ...] = (
     "picker",
     "map",
     "location",
@@ -24,6 +28,9 @@ FIGURES = (
     "model-1d",
     "model-checks",
 )
+VIEWS = ("model-3d", "slice", "section", "profile")
+FIGURES += VIEWS
+SCREEN_DPI, _MOST_PIXELS = 96, 16_000
 _SIZES = range(300, 8001)
 
 
@@ -34,12 +41,19 @@ def save_figure(
     event: str | None = None,
     size: tuple[int, int] = (1400, 900),
     theme_name: str = "light",
+    dpi: float = SCREEN_DPI,
+    saved_view: str | None = None,
+    settings: Mapping[str, Any] | None = None,
 ) -> list[str]:
-    """Returns the warnings that the window would have shown."""
+    """Returns the warnings that the window would have shown. `settings` change the saved view, or the last seen."""
     if panel_name not in FIGURES:
         raise InputError(f"There is no panel {panel_name!r} to draw. The panels are: {', '.join(FIGURES)}.")
     if size[0] not in _SIZES or size[1] not in _SIZES:
         raise InputError(f"A figure's width and height must be from {_SIZES[0]} to {_SIZES[-1]} pixels.")
+    if not 30 <= dpi <= SCREEN_DPI * _MOST_PIXELS / max(size):
+        raise InputError(f"dpi must be at least 30, and give at most {_MOST_PIXELS:,} pixels a side.")
+    if (saved_view or settings) and panel_name not in VIEWS:
+        raise InputError(f"A view and its settings are for these panels only: {', '.join(VIEWS)}.")
     if missing := system.missing_libraries(for_x11=False):
         raise WorkbenchError(system.advice(missing))
     from PyQt6 import sip
@@ -65,22 +79,34 @@ def save_figure(
         session.select_event(event_id) if event_id else session.select_first()
         if panel_name == "model-checks":
             session.choose_model(ChosenModel.of(store, None, None))
+        if panel_name in VIEWS:
+            _set_the_scene(session, saved_view, settings or {})
         panel = PANELS[panel_name](session, Commands(host))
         panel.setParent(host, Qt.WindowType.Window)
         panel.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
         panel.ensure_built()
-        panel.hide_controls()
+        panel.prepare_figure(dpi / SCREEN_DPI)
         panel.resize(*size)
         panel.show()
         wait_until_idle(session)
         if panel.need.text():
             raise InputError(f"The {panel_name} panel has nothing to draw. {panel.need.text()}")
-        pictures.save_picture(panel.plots()[0].widget, path, store.is_synthetic)
+        pictures.save_picture(panel.plots()[0].widget, path, store.is_synthetic, dpi / SCREEN_DPI)
     finally:
         session.close()
         sip.delete(host)
         theme.apply(theme_before)
     return warnings
+
+
+def _set_the_scene(session: "Session", saved_view: str | None, settings: Mapping[str, Any]) -> None:
+    store, viewer = session.store, session.viewer
+    view, given = (
+        build(ModelView, store.ground.view(saved_view)) if saved_view else viewer.view,
+        build(ModelView, settings),
+    )
+    viewer.view, viewer.in_a_figure = view.changed(**{name: getattr(given, name) for name in settings}), True
+    viewer.take(Scene.read(store, viewer.view))
 
 
 def wait_until_idle(session: "Session") -> None:

@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QWidget
 from workbench.core.errors import InputError
 from workbench.formats.files import write_whole
 from workbench.gui import theme
+from workbench.gui.figures import SCREEN_DPI
 
 PICTURE_FORMATS = {"PNG": ".png", "SVG": ".svg", "PDF": ".pdf", "JPEG": ".jpg"}
 
@@ -22,7 +23,7 @@ def check_suffix(path: Path) -> str:
     return suffix
 
 
-def save_picture(widget: QWidget, path: Path, synthetic: bool, scale: int = 1) -> None:
+def save_picture(widget: QWidget, path: Path, synthetic: bool, scale: float = 1) -> None:
     """In SVG and PDF, lines and text are vectors and seismograms are images."""
     suffix, buffer = check_suffix(path), QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
@@ -51,11 +52,16 @@ def save_picture(widget: QWidget, path: Path, synthetic: bool, scale: int = 1) -
     else:
         image = QImage(widget.size() * scale, QImage.Format.Format_RGB32)
         image.setDevicePixelRatio(scale)
-        image.setDotsPerMeterX(round(widget.logicalDpiX() / 0.0254))
-        image.setDotsPerMeterY(round(widget.logicalDpiY() / 0.0254))
+        _set_dpi(image, widget.logicalDpiX())
         _paint(widget, image, synthetic)
+        _set_dpi(image, SCREEN_DPI * scale)
         image.save(buffer, suffix[1:], 95 if suffix == ".jpg" else -1)
     write_whole(path.expanduser(), buffer.data().data())
+
+
+def _set_dpi(image: QImage, dpi: float) -> None:
+    image.setDotsPerMeterX(round(dpi / 0.0254))
+    image.setDotsPerMeterY(round(dpi / 0.0254))
 
 
 def _paint(widget: QWidget, device: QPaintDevice, synthetic: bool) -> None:

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import TypeVar
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeVar
 
 from PyQt6.QtCore import QObject, QTimer, pyqtSignal
 
@@ -20,6 +21,9 @@ from workbench.steps.locate import Locate
 from workbench.steps.predictions import Prediction, predict
 from workbench.steps.step import Step, run_step
 from workbench.steps.work import Work
+
+if TYPE_CHECKING:
+    from workbench.gui.viewing.viewer import Viewer
 
 SomeStep = TypeVar("SomeStep", bound=Step)
 
@@ -43,6 +47,7 @@ class Session(QObject):
     browsed = pyqtSignal(float, float)
     told = pyqtSignal(str)
     warned = pyqtSignal(str)
+    closing = pyqtSignal()
 
     def __init__(self, store: Store, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -70,10 +75,17 @@ class Session(QObject):
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS, timeout=self._refine)
 
     def close(self) -> None:
+        self.closing.emit()
         self._watch.stop()
         self._pause.stop()
         for workers in (self.jobs, *self._helpers):
             workers.close()
+
+    @cached_property
+    def viewer(self) -> "Viewer":
+        from workbench.gui.viewing.viewer import Viewer
+
+        return Viewer(self)
 
     def new_helper(self) -> Helper:
         helper = Helper(self)

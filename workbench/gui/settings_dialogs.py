@@ -13,7 +13,9 @@ from workbench.steps.step import Step
 
 def open_step_dialog(parent: QWidget, session: Session, step: Step) -> ParameterDialog:
     """`Keep` stores the parameters without running: the picker relocates with those of `locate`."""
-    form = ParameterForm(step, choices={"model": [model.name for model in session.store.models()]})
+    gridded = list(session.store.ground.names("models_3d").values())
+    models = gridded if "models_3d" in step.inputs else [model.name for model in session.store.models()]
+    form = ParameterForm(step, choices={"model": models, "compare": gridded})
     dialog = ParameterDialog(parent, step.title(), form, {"Run": session.run, "Keep": session.set_parameters})
     dialog.open()
     return dialog

@@ -8,6 +8,7 @@ from PyQt6.QtGui import QColor, QPalette
 from PyQt6.QtWidgets import QApplication
 
 RESOURCES = files("workbench.resources")
+ARGB = QColor.NameFormat.HexArgb
 THEMES = ("light", "dark")
 
 _Role = QPalette.ColorRole

@@ -7,7 +7,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from workbench.compute.grids.sampling import even_axis, resample
 from workbench.core.errors import InputError
+from workbench.core.features import Feature
+from workbench.core.grids import GriddedModel
 from workbench.core.locations import CatalogueEntry
 from workbench.core.models import LayeredModel
 from workbench.core.stations import Stations
@@ -37,6 +40,8 @@ from workbench.formats import (
     velest_stations,
 )
 from workbench.formats.files import replacing, write_whole
+from workbench.formats.grids import output as grid_output
+from workbench.formats.landscape import interpretations
 from workbench.formats.lines import Overflow
 from workbench.formats.output import Output
 from workbench.project import location_data
@@ -52,6 +57,7 @@ class Request:
     folder: Path
     result_id: int | None = None
     selection: bool = False
+    model_name: str | None = None
     warnings: list[str] = field(default_factory=list)
     # Set by the writers of other programs' formats.
     output: Output | None = None
@@ -129,6 +135,23 @@ class Request:
             raise InputError("There is no 1-D model to export.")
         return model
 
+    def model_3d(self, evenly_spaced: bool = False) -> GriddedModel:
+        if self.result_id is not None:
+            raise InputError(f"Result {self.result_id} holds no 3-D model. --model names one.")
+        model = self.store.ground.model(self.model_name)
+        axes = model.depth_km, model.y, model.x
+        even = [even_axis(axis, 2, max(len(axis), 400)) for axis in axes] if evenly_spaced else axes
+        if all(new is old for new, old in zip(even, axes, strict=True)):
+            return model
+        self.warnings.append("The model was interpolated to even spacing. A .vtr or netCDF file keeps its own nodes.")
+        quantities = {name: resample(values, axes, even) for name, values in model.quantities.items()}
+        return replace(model, depth_km=even[0], y=even[1], x=even[2], quantities=quantities)
+
+    def interpretations(self) -> list[Feature]:
+        if not (features := self.store.ground.features("interpretations")):
+            raise InputError("There are no interpretations to export.")
+        return features
+
 
 class Writer(NamedTuple):
     what: str
@@ -199,6 +222,13 @@ WRITERS = (
     _of_model(velest.NAMING, (".mod",), velest_model.write),
     _of_model(nonlinloc.NAMING, (), nonlinloc_control.write_model),
     Writer("model-1d", "seisan", ("STATION0.HYP",), lambda r: _seisan(r, r.model())),
+    Writer("model-3d", "netcdf", (".nc",), lambda r: grid_output.to_netcdf(r.model_3d())),
+    Writer("model-3d", "vti", (".vti",), lambda r: grid_output.to_vti(r.model_3d(evenly_spaced=True))),
+    Writer("model-3d", "vtr", (".vtr",), lambda r: grid_output.to_vtr(r.model_3d())),
+    Writer(
+        "interpretations", "geojson", (".geojson", ".json"), lambda r: interpretations.to_geojson(r.interpretations())
+    ),
+    Writer("interpretations", "csv", (".csv",), lambda r: interpretations.to_csv(r.interpretations())),
 )
 EXPORTS = tuple(dict.fromkeys(writer.what for writer in WRITERS))
 
@@ -210,6 +240,7 @@ def export(
     file_format: str | None = None,
     result_id: int | None = None,
     selection: bool = False,
+    model: str | None = None,
 ) -> list[str]:
     """Returns warnings. Nothing is written unless all of it can be."""
     writers = [writer for writer in WRITERS if writer.what == what]
@@ -228,7 +259,7 @@ def export(
     path = path.expanduser()
     if store.archive.holds(path):
         raise InputError(f"{path} is one of the project's waveform files; choose another name.")
-    request = Request(store, path.parent, result_id, selection)
+    request = Request(store, path.parent, result_id, selection, model_name=model)
     try:
         content = chosen[0].write(request)
     except Overflow as error:

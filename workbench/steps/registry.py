@@ -2,6 +2,7 @@
 
 from workbench.core.errors import InputError
 from workbench.steps.autopick import Autopick
+from workbench.steps.body import Body
 from workbench.steps.chosen_model import Adopt1D, Stability1D
 from workbench.steps.detect import Detect
 from workbench.steps.fetch import Fetch
@@ -12,7 +13,7 @@ from workbench.steps.step import Step
 from workbench.steps.wadati import Wadati
 
 STEPS: dict[str, type[Step]] = {
-    step.name: step for step in (Fetch, Detect, Autopick, Locate, Select, Wadati, Minimum1D, Stability1D, Adopt1D)
+    step.name: step for step in (Fetch, Detect, Autopick, Locate, Select, Wadati, Minimum1D, Stability1D, Adopt1D, Body)
 }
 
 

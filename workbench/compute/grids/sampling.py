@@ -17,7 +17,7 @@ _SLACK = 1e-3
 def _cells(axis: Floats, positions: ArrayLike) -> tuple[Integers, Values]:
     """The node before each position, and the share of the way to the next; NaN outside."""
     before = np.clip(np.searchsorted(axis, positions, side="right") - 1, 0, len(axis) - 2)
-    share = (positions - axis[before]) / (axis[before + 1] - axis[before])
+    share = np.subtract(positions, axis[before]) / (axis[before + 1] - axis[before])
     return before, np.where(np.abs(share - 0.5) <= 0.5 + _SLACK, np.clip(share, 0, 1), np.nan).astype(np.float32)
 
 
@@ -67,3 +67,12 @@ def geographic_relief(topographies: Sequence[Topography], nodes: int = 400) -> T
     corners[1] -= 360 * np.round((corners[1] - corners[1, 0]) / 360)
     latitude, longitude = np.linspace(corners.min(axis=1), corners.max(axis=1), nodes).T
     return Topography(Coordinates(), longitude, latitude, elevation_m(topographies, latitude[:, None], longitude))
+
+
+def even_axis(axis: Floats, least: int, most: int) -> Floats:
+    """The axis itself if it is even and of a fitting length; else one about as fine as its finest part."""
+    steps = np.diff(axis)
+    if np.ptp(steps) <= _SLACK * steps.min() and least <= len(axis) <= most:
+        return axis
+    cells = round(np.ptp(axis) / steps.min())
+    return np.linspace(axis[0], axis[-1], min(cells * -(-(least - 1) // cells) + 1, most))

@@ -11,7 +11,7 @@ from workbench.core.coordinates import Coordinates
 from workbench.core.events import Event
 from workbench.core.features import Feature
 from workbench.core.frame import LocalFrame
-from workbench.core.grids import GriddedModel, Topography
+from workbench.core.grids import GriddedModel, Topography, Values
 from workbench.core.models import LayeredModel
 from workbench.core.stations import Station
 from workbench.core.times import instant
@@ -69,7 +69,7 @@ class Volcano:
         layer = np.searchsorted(BACKGROUND.top_km, down, side="right") - 1
         ground = np.where(down >= -self.elevation_m(east[0], north[0]) / 1000, 1, np.nan)
         points_km = np.stack([east, north, down], axis=-1)
-        speeds = {
+        speeds: dict[str, Values] = {
             f"v{phase.lower()}": ground * BACKGROUND.profile(phase)[1][layer] / (1 + slowing(phase, points_km))
             for phase in "PS"
         }

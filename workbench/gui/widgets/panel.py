@@ -98,8 +98,8 @@ class Panel(QWidget):
         """Take up a new theme."""
         self.reload_when_seen()
 
-    def hide_controls(self) -> None:
-        """For a figure, which should have the whole area."""
+    def prepare_figure(self, scale: float) -> None:
+        """Put away what is only for the mouse. The figure will have `scale` pixels for each of the panel's."""
 
     def plots(self) -> list[Plot]:
         """What can be exported, the whole first."""

@@ -29,6 +29,8 @@ class ParameterForm(QWidget):
     """`choices` offers names from the project for a text parameter. Parameters not in `shown` keep their values."""
 
     edited = pyqtSignal()
+    # Like `edited`, but typed text counts only once it is entered or left.
+    committed = pyqtSignal()
 
     def __init__(
         self, values: Any, shown: Collection[str] | None = None, choices: Mapping[str, list[str]] | None = None
@@ -58,18 +60,22 @@ class ParameterForm(QWidget):
         if declared.kind is bool:
             box = QCheckBox()
             box.clicked.connect(self.edited)
+            box.clicked.connect(self.committed)
             return box
         if (declared.choices and not declared.many) or offered is not None:
             choice = QComboBox()
             if declared.default is None:
-                choice.addItem(_AUTOMATIC, "")
+                choice.addItem(_AUTOMATIC if "Default:" in declared.help or declared.choices else "none", "")
             for item in declared.choices or offered or ():
                 choice.addItem(item, item)
             choice.activated.connect(self.edited)
+            choice.activated.connect(self.committed)
+            choice.setMinimumWidth(60)
             return choice
         line = Field()
         line.setPlaceholderText(declared.text(declared.default) or _AUTOMATIC * ("Default:" in declared.help))
         line.textEdited.connect(self.edited)
+        line.editingFinished.connect(self.committed)
         return line
 
     def show_values(self, values: Any) -> None:

@@ -230,7 +230,7 @@ class Browser(Panel):
             stations = f"{found.needed} of {counted(len(found.curves), 'station')}"
             self.verdict.setText(f"{counted(len(found.detections), 'detection')} in view, with {stations}.")
 
-    def hide_controls(self) -> None:
+    def prepare_figure(self, scale: float) -> None:
         self._tuner.hide()
 
     def plots(self) -> list[Plot]:

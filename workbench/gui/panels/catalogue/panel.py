@@ -201,7 +201,7 @@ class CataloguePanel(Panel):
         if (place := nearest(self._time_plot, click.scenePos(), self._in_time()[self.passing])) is not None:
             (self.session.open_in_picker if click.double() else self.session.select_event)(self.map.event_ids[place])
 
-    def hide_controls(self) -> None:
+    def prepare_figure(self, scale: float) -> None:
         self._bar.hide()
         self._side.hide()
 

@@ -193,7 +193,7 @@ class Events(Panel):
             "Make events", lambda _: make_events_from_records(session.store), lambda r: session.tell(r.headline)
         )
 
-    def hide_controls(self) -> None:
+    def prepare_figure(self, scale: float) -> None:
         self.counts.hide()
 
     def plots(self) -> list[Plot]:

@@ -270,7 +270,7 @@ class Model1D(Panel):
         self.session.tell("First run an ensemble to its end, and choose a model.")
         return None
 
-    def hide_controls(self) -> None:
+    def prepare_figure(self, scale: float) -> None:
         for widget in (self._tools, self._side):
             widget.hide()
         self.readout.setText(_KEY)

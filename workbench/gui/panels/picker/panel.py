@@ -337,7 +337,7 @@ class Picker(Panel):
         self._show_rows()
         self.session.tell(f"Gain {self._gain:.3g}")
 
-    def hide_controls(self) -> None:
+    def prepare_figure(self, scale: float) -> None:
         self.controls.hide()
         for action in self.controls.station_bar.actions()[1:]:
             action.setVisible(False)

@@ -18,6 +18,7 @@ from workbench.project.overview import status
 from workbench.steps.registry import step_named
 
 _ACTION = Qt.ItemDataRole.UserRole
+_IN_THE_MENU = _ACTION + 1  # too drastic for a double click
 
 
 class ProjectPanel(Panel):
@@ -83,6 +84,13 @@ class ProjectPanel(Panel):
             reference = name == state["reference_model"]
             offer = None if reference else ("Make it the reference", partial(self._adopt, name))
             self._add(models, name + " (reference)" * reference, offer=offer)
+        for topic, noun in (("faults", "fault"), ("wells", "well"), ("interpretations", "interpretation")):
+            if state[topic]:
+                self._add(data, counted(state[topic], noun))
+        for topic, title in (("models_3d", "3-D models"), ("topography", "Topography")):
+            branch = self._add(self.tree, title) if state[topic] else None
+            for name in state[topic]:
+                self._add(branch, name).setData(0, _IN_THE_MENU, ("Remove it", partial(self._remove, topic, name)))
         results = self._add(self.tree, "Results" if state["results"] else "No results yet")
         for result in reversed(state["results"]):
             lines = [f"Stale: the {' and '.join(result['changed'])} changed since."] * result["stale"]
@@ -95,7 +103,7 @@ class ProjectPanel(Panel):
         self.tree.expandAll()
 
     def _show_menu(self, at: QPoint) -> None:
-        if (item := self.tree.itemAt(at)) and (offer := item.data(0, _ACTION)):
+        if (item := self.tree.itemAt(at)) and (offer := item.data(0, _ACTION) or item.data(0, _IN_THE_MENU)):
             menu = QMenu(self)
             menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             menu.addAction(offer[0], offer[1])
@@ -104,6 +112,11 @@ class ProjectPanel(Panel):
     def _adopt(self, name: str) -> None:
         with self.session.edit(f"Make {name} the reference model") as edit:
             edit.set_reference_model(self.session.store.model_named(name))
+
+    def _remove(self, topic: str, name: str) -> None:
+        ground = self.session.store.ground
+        with self.session.edit(f"Remove {name}") as edit:
+            ground.delete(edit, topic, next(row for row, own in ground.names(topic).items() if own == name))
 
     def _run_again(self, result: dict[str, Any]) -> None:
         self.session.run(build(step_named(result["step"]), result["parameters"]))

@@ -74,7 +74,7 @@ class WadatiPanel(Panel):
         if (place := nearest(self.plot, click.scenePos(), self.points)) is not None:
             self.session.open_in_picker(int(self.data["pair_event_id"][place]), int(self.data["s_pick_id"][place]))
 
-    def hide_controls(self) -> None:
+    def prepare_figure(self, scale: float) -> None:
         self.own.hide()
         self.bar.hide_button()
 

@@ -1,0 +1,1 @@
+"""Drawing tools, and the list of what was drawn."""

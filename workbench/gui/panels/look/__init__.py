@@ -1,0 +1,1 @@
+"""The settings of the views of a 3-D model."""

@@ -1,0 +1,58 @@
+"""The vertical section."""
+
+from dataclasses import replace
+from functools import partial
+
+from workbench.gui.commands import Commands
+from workbench.gui.session import Session
+from workbench.gui.viewing.cuts import Cuts
+from workbench.gui.viewing.view_panel import ViewPanel
+from workbench.gui.widgets.panel import Plot
+from workbench.steps.viewing.planes import Section
+from workbench.steps.viewing.scene import Scene
+
+
+class SectionPanel(ViewPanel):
+    name = "section"
+    title = "Section"
+
+    def __init__(self, session: Session, commands: Commands) -> None:
+        super().__init__(session, commands)
+        for name, text, key, hint, moves in (
+            ("left", "Shift the section left", "Left", "shift section", (-1, 0)),
+            ("right", "Shift the section right", "Right", "shift section", (1, 0)),
+            ("anticlockwise", "Turn the section anticlockwise", "[", "turn", (0, -15)),
+            ("clockwise", "Turn the section clockwise", "]", "turn", (0, 15)),
+        ):
+            commands.add("3-D", f"section.{name}", text, partial(self._move, *moves), [key], hint=hint, owner=self)
+
+    def build(self) -> None:
+        super().build()
+        self.cuts = Cuts(self.viewer)
+        self.body.addWidget(self.cuts)
+
+    def show_scene(self, scene: Scene) -> None:
+        if self.cuts.is_current(
+            scene.apart_from("depth_km", "sheet_km", "slice_reach_km", "camera", "clip", "opacity")
+        ):
+            return
+        section, several = Section(scene), len(scene.fields) > 1
+        title = f"A to A′, azimuth {scene.line.azimuth_deg % 360:.0f}°"
+        if scene.view.earthquakes and len(scene.surroundings.earthquakes):
+            title += f", events ± {section.reach_km:g} km"
+        if scene.exaggeration != 1:
+            title += f", exaggerated × {scene.exaggeration:g}"
+        cuts = [(section, one, f"{one.model.name}: " * several + title) for one in scene.fields]
+        self.cuts.show_cuts(cuts, len(cuts), ("Distance from A (km)", scene.axis_titles[2]))
+
+    def _move(self, sideways: int, turn_deg: float) -> None:
+        if scene := self.viewer.scene:
+            line = scene.line
+            latitude, longitude = map(float, line.places(line.length_km / 2, sideways * line.length_km / 50))
+            moved = replace(
+                line, latitude=latitude, longitude=longitude, azimuth_deg=(line.azimuth_deg + turn_deg) % 360
+            )
+            self.viewer.change(section=scene.as_setting(moved))
+
+    def plots(self) -> list[Plot]:
+        return [Plot("Section", self.cuts, self.cuts.numbers)] if self.viewer.scene else []

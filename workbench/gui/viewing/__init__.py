@@ -1,0 +1,1 @@
+"""What the panels of a 3-D model share."""
