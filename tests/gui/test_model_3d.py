@@ -74,7 +74,7 @@ def test_a_marker_is_rendered_where_the_axes_say_it_is(on_model, kind, look):
 def test_the_marker_is_read_out_on_the_slice_and_on_a_section_drawn_through_it(on_model):
     analyst = on_model(ball())
     enter(analyst, "Cuts", "depth_km", "1.5")
-    analyst.press("L")
+    analyst.press("S")
     drag(analyst, "slice", (10.13 - 0.16, 60.03 - 0.06), (10.13 + 0.04, 60.03 + 0.015))
     assert analyst.viewer.scene.line.azimuth_deg == pytest.approx(53, abs=1.5) and not analyst.viewer.tool
     for name in ("slice", "section"):

@@ -14,18 +14,24 @@ from workbench.steps.viewing.scene import round_step
 from workbench.steps.viewing.surroundings import Shape
 
 _MOST_NAMES, _MOST_CONTOURS = 15, 60
+_STRIDE = 2  # lines need fewer samples than the picture
 
 
-def lines_at(plane: Plane, values: Values, levels: Floats | float) -> list[list[Floats]]:
-    return contour_lines(plane.u[::2], plane.v[::2], values[::2, ::2], levels)
+def outline(plane: Plane, field: Field) -> list[Floats]:
+    """Of the quality field."""
+    if field.outlined is None:
+        return []
+    return _lines_at(plane, plane.sample(field, field.outlined, _STRIDE), plane.scene.view.outline_at)[0]
+
+
+def _lines_at(plane: Plane, values: Values, levels: Floats | float) -> list[list[Floats]]:
+    return contour_lines(plane.u[::_STRIDE], plane.v[::_STRIDE], values, levels)
 
 
 def overlays(plane: Plane, field: Field) -> list[Mark]:
     scene, view, around = plane.scene, plane.scene.view, plane.scene.surroundings
     marks = _section_marks(plane, field) if isinstance(plane, Section) else []
-    if field.outlined is not None:
-        (lines,) = lines_at(plane, plane.sample(field, field.outlined), view.outline_at)
-        marks.append(Strokes(lines, INK["quality"], 1.6, dashed=True))
+    marks.append(Strokes(outline(plane, field), INK["quality"], 1.6, dashed=True))
     if view.earthquakes:
         marks.append(Symbols(plane.nearby(around.earthquakes), INK["earthquake"], size=4))
     if view.stations:
@@ -47,13 +53,13 @@ def _may_show(plane: Plane, shape: Shape) -> bool:
 
 def _section_marks(section: Section, field: Field) -> list[Mark]:
     marks: list[Mark] = []
-    interval, absolute = section.scene.view.contour_interval, section.sample(field, field.absolute)
+    interval, absolute = section.scene.view.contour_interval, section.sample(field, field.absolute, _STRIDE)
     if interval != 0 and np.isfinite(absolute).any() and np.nanmax(absolute) > np.nanmin(absolute):
         lowest, highest = float(np.nanmin(absolute)), float(np.nanmax(absolute))
         step = interval or round_step((highest - lowest) / 10)
         step *= np.ceil((highest - lowest) / step / _MOST_CONTOURS)
         levels = step * np.arange(np.ceil(lowest / step), np.floor(highest / step) + 1)
-        for number, (level, lines) in enumerate(zip(levels, lines_at(section, absolute, levels), strict=True)):
+        for number, (level, lines) in enumerate(zip(levels, _lines_at(section, absolute, levels), strict=True)):
             marks.append(Strokes(lines, INK["contour"], dashed=True))
             # Staggered, so that the labels of close contours miss each other.
             share = 0.15 + 0.7 * (number * 0.382 % 1)

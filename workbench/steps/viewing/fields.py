@@ -73,7 +73,8 @@ def values_of(model: GriddedModel, quantity: str) -> Values:
             values = own[quantity]
         else:
             values = own["vs"] * own["vp_vs"] if quantity == "vp" else own["vp"] / own["vs" if "vs" in own else "vp_vs"]
-    return _finite(values)
+    # Files mark the air in the velocities, and often leave a ratio standing there.
+    return _finite(values + 0 * own["vp"] if quantity == "vp_vs" and "vp" in own else values)
 
 
 def _finite(values: Values) -> Values:

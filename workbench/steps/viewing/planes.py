@@ -34,12 +34,12 @@ class Slice:
         self.u, self.v = _fine(scene.model.x), _fine(scene.model.y)
         self.aspect = float(scene.km_per_unit[0] / scene.km_per_unit[1])
 
-    def sample(self, field: Field, values: Values) -> Values:
+    def sample(self, field: Field, values: Values, stride: int = 1) -> Values:
         """By v and u."""
         level = resample(values, field.axes, [np.array([self.depth_km]), *field.axes[1:]])[0]
         if field.model is self.scene.model:
-            return resample(level, field.axes[1:], [self.v, self.u])
-        x, y = _map_on(self.scene.model, field.model)
+            return resample(level, field.axes[1:], [self.v[::stride], self.u[::stride]])
+        x, y = (one[::stride, ::stride] for one in _map_on(self.scene.model, field.model))
         return columns(level, *field.axes[1:], y, x)
 
     def flatten(self, places: Floats) -> tuple[Floats, Floats]:
@@ -65,10 +65,11 @@ class Section:
         self.u, self.v = _fine(np.array([0, self.line.length_km])), _fine(scene.model.depth_km)
         self.aspect = 1 / scene.exaggeration
         self.track = self.line.places(self.u)
+        self._tracks = {one.model: one.model.place(*self.track) for one in scene.fields}
 
-    def sample(self, field: Field, values: Values) -> Values:
-        x, y = field.model.place(*self.track)
-        return resample(columns(values, *field.axes[1:], y, x), [field.axes[0], self.u], [self.v, self.u])
+    def sample(self, field: Field, values: Values, stride: int = 1) -> Values:
+        x, y = (one[::stride] for one in self._tracks[field.model])
+        return resample(columns(values, *field.axes[1:], y, x), [field.axes[0], x], [self.v[::stride], x])
 
     @cached_property
     def ground_km(self) -> Floats:

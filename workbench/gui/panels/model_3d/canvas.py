@@ -44,6 +44,7 @@ class Canvas(QWidget):
         self.clipping, self.shows_handles = False, True
         self.pixel_ratio: float | None = None
         self._scene: Scene | None = None
+        self._picture_of: object = None
         self._grip: tuple[Floats, Frame, Handle | None, tuple[float, ...]] | None = None
         self._rest = QTimer(self, singleShot=True, interval=_REST_MS, timeout=lambda: self._draw(sharp=True))
         self.setMouseTracking(True)
@@ -61,6 +62,18 @@ class Canvas(QWidget):
         camera, size = Camera(space, self.width(), self.height()), self.size() * ratio
         lens = camera.eye, camera.target, camera.up, camera.view_angle_deg
         paper, wanted = theme.colour("paper").getRgb()[:3], recipes(space)
+        picture_of = (
+            {name: key for name, (key, _) in wanted.items()},
+            self._scene.view.camera,
+            self._scene.view.clip,
+            space.box.tolist(),
+            self.size(),
+            paper,
+        )
+        if self.frame and self.frame.sharp and picture_of == self._picture_of and not self._helper.busy:
+            self._take(self.frame._replace(space=space))  # only what is painted over it has changed
+            return
+        self._picture_of = picture_of
         shot = Shot({}, *lens, space.clip, (size.width(), size.height()), ratio, paper, sharp)
 
         def render() -> Frame | str:

@@ -15,7 +15,7 @@ import vtkmodules.vtkRenderingVolumeOpenGL2  # noqa: F401
 from vtkmodules import vtkCommonDataModel as data_model
 from vtkmodules import vtkRenderingCore as rendering
 from vtkmodules.util.numpy_support import numpy_to_vtk, numpy_to_vtkIdTypeArray, vtk_to_numpy
-from vtkmodules.vtkCommonCore import vtkPoints, vtkUnsignedCharArray
+from vtkmodules.vtkCommonCore import vtkMultiThreader, vtkPoints, vtkUnsignedCharArray
 from vtkmodules.vtkFiltersCore import vtkFlyingEdges3D, vtkTriangleMeshPointNormals
 from vtkmodules.vtkRenderingVolume import vtkFixedPointVolumeRayCastMapper, vtkGPUVolumeRayCastMapper
 
@@ -97,9 +97,19 @@ def _iso_surface(part: IsoSurface) -> Any:
     return _actor(normals.GetOutput(), part.colour, lit=True)
 
 
+def _software_mapper() -> Any:
+    """Only its rays use all cores. Its search for empty space, if threaded, skips parts of a coloured volume."""
+    cores = vtkMultiThreader.GetGlobalDefaultNumberOfThreads()
+    vtkMultiThreader.SetGlobalDefaultNumberOfThreads(1)
+    mapper = vtkFixedPointVolumeRayCastMapper()
+    vtkMultiThreader.SetGlobalDefaultNumberOfThreads(cores)
+    mapper.SetNumberOfThreads(cores)
+    return mapper
+
+
 def _volume(part: Volume, in_software: bool) -> Any:
     """The colours come ready, so that no data and the mask look as on the slices."""
-    mapper = vtkFixedPointVolumeRayCastMapper() if in_software else vtkGPUVolumeRayCastMapper()
+    mapper = _software_mapper() if in_software else vtkGPUVolumeRayCastMapper()
     volume, ramp = rendering.vtkVolume(), data_model.vtkPiecewiseFunction()
     mapper.SetInputData(_image(part.rgba, part.box))
     mapper.AutoAdjustSampleDistancesOff()
@@ -179,6 +189,8 @@ def serve() -> None:
     # Drivers print to standard output, which must carry only the answers.
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    if hasattr(os, "nice"):
+        os.nice(5)  # the window comes first
     studio = Studio()
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
         answers.write(studio.shoot(pickle.load(sys.stdin.buffer)))

@@ -10,6 +10,7 @@ from workbench.steps.viewing.scene import Scene
 from workbench.steps.viewing.surroundings import DEPTH, X, Y
 
 VIEW_ANGLE_DEG = 20.0
+_MARGINS = (95, 25)  # pixels for the labels, beside and below
 
 
 class Space:
@@ -50,7 +51,11 @@ class Camera:
         self._distance = self.radius / np.tan(np.radians(VIEW_ANGLE_DEG / 2))
         self.eye = self.target - self._distance * self.ahead
         # Zooming narrows the lens, so the eye never enters the model.
-        self.pixels_per_km = zoom * min(0.57 * height, 0.43 * width) / self.radius
+        half = (space.box[1] - space.box[0]) / 2
+        across_km = float(np.hypot(*half[:2]))
+        upward_km = 1.12 * across_km * abs(np.sin(dip)) + half[2] * np.cos(dip)
+        room = max(width / 2 - _MARGINS[0], width / 4), max(height / 2 - _MARGINS[1], height / 4)
+        self.pixels_per_km = float(zoom * min(room[0] / across_km, room[1] / upward_km))
         self._middle = np.array([width, height]) / 2
         self.view_angle_deg = float(2 * np.degrees(np.arctan(height / 2 / self.pixels_per_km / self._distance)))
 

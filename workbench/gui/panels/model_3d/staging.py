@@ -13,7 +13,7 @@ from workbench.gui.panels.model_3d.parts import IsoSurface, Mesh, Sheet, Volume
 from workbench.gui.panels.model_3d.renderer import Recipes
 from workbench.gui.panels.model_3d.space import Space
 from workbench.gui.viewing.colours import INK, Colouring
-from workbench.gui.viewing.overlays import lines_at
+from workbench.gui.viewing.overlays import outline
 from workbench.steps.viewing.fields import Field
 from workbench.steps.viewing.planes import Plane, Section, Slice
 from workbench.steps.viewing.surroundings import Shape
@@ -109,15 +109,11 @@ def _plane(space: Space, plane: Plane) -> Sheet:
     field = space.scene.field
     trust = None if field.trust is None else plane.sample(field, field.trust)
     rgba = Colouring.of(space.scene).paint(plane.sample(field, field.values), trust)
-    if field.outlined is not None:
-        for line in lines_at(plane, plane.sample(field, field.outlined), space.scene.view.outline_at)[0]:
-            dashes = line[np.arange(len(line)) % 7 < 4]
-            rows, columns = (np.searchsorted(axis, dashes[:, at]) for at, axis in ((1, plane.v), (0, plane.u)))
-            for down, across in np.ndindex(2, 2):
-                rgba[np.maximum(rows - down, 0) % len(rgba), np.maximum(columns - across, 0) % len(rgba)] = (
-                    *_rgb("quality"),
-                    255,
-                )
+    for line in outline(plane, field):
+        dashes = line[np.arange(len(line)) % 7 < 4]
+        rows, columns = (np.searchsorted(axis[1:-1], dashes[:, at]) for at, axis in ((1, plane.v), (0, plane.u)))
+        for down, across in np.ndindex(2, 2):
+            rgba[rows + down, columns + across] = (*_rgb("quality"), 255)
     if isinstance(plane, Slice):
         return Sheet(space.points(plane.u[[0, -1]], plane.v[[0, -1], None], plane.depth_km), rgba)
     x, y = space.scene.model.place(*(one[::10] for one in plane.track))
