@@ -3,7 +3,6 @@
 python benchmarks/detect.py
 """
 
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -19,14 +18,14 @@ from workbench import Project
 WAVEFORMS = Path(__file__).resolve().parents[2] / "shared/data/quakes/st-helens-continuous/waveforms"
 
 
-def cpu_s(function):
-    """The median of seven runs, after one that compiles and imports."""
-    times_s = []
-    for _ in range(8):
+def cpu_s(*functions):
+    """Medians of fifteen runs, after one that compiles and imports. They take turns, so a busy host slows all alike."""
+    times_s = np.empty((16, len(functions)))
+    for run, place in np.ndindex(times_s.shape):
         before = time.process_time()
-        function()
-        times_s.append(time.process_time() - before)
-    return statistics.median(times_s[1:])
+        functions[place]()
+        times_s[run, place] = time.process_time() - before
+    return np.median(times_s[1:], axis=0)
 
 
 def with_obspy():
@@ -38,8 +37,9 @@ def with_obspy():
 def compare(folder):
     with Project(folder / "st-helens") as project:
         project.import_(WAVEFORMS)
-        ours_s = cpu_s(lambda: project.run("detect", low_hz=2, high_hz=15, sta_s=0.5, lta_s=10, workers=1))
-    theirs_s = cpu_s(with_obspy)
+        ours_s, theirs_s = cpu_s(
+            lambda: project.run("detect", low_hz=2, high_hz=15, sta_s=0.5, lta_s=10, workers=1), with_obspy
+        )
     print(f"St. Helens: {ours_s:.3f} s of CPU; ObsPy {theirs_s:.3f} s, {theirs_s / ours_s:.1f} times as long")
 
 

@@ -9,6 +9,7 @@ from workbench.core.parameters import parameters_of
 from workbench.formats.options import ImportOptions
 from workbench.project.exporting import WRITERS
 from workbench.steps.registry import STEPS
+from workbench.steps.viewing.settings import ModelView
 
 DOCS = Path(__file__).parent
 
@@ -38,6 +39,7 @@ def parameters_page():
         "## import\n\n" + parameter_table(ImportOptions),
         "## export\n\n"
         + table(["WHAT", "`--format`", "Extensions"], [[w.what, w.format, " ".join(w.suffixes)] for w in WRITERS]),
+        "## figure\n\nFor `model-3d`, `slice`, `section` and `profile`.\n\n" + parameter_table(ModelView),
     ]
     parts += [f"## run {name}\n\n{step.__doc__}\n\n{parameter_table(step)}" for name, step in STEPS.items()]
     return "\n".join(parts)
@@ -45,7 +47,7 @@ def parameters_page():
 
 def keys_page(commands):
     rows = [
-        [one.menu, one.action.iconText(), " or ".join(f"`{key}`" for key in one.default_keys)]
+        [one.menu, one.action.text().rstrip("…"), " or ".join(f"`{key}`" for key in one.default_keys)]
         for one in commands.all.values()
         if one.default_keys
     ]
@@ -71,6 +73,11 @@ def main():
         wait_until_idle(window.session)
         (DOCS / "keys.md").write_text(keys_page(window.commands), encoding="utf-8")
         window.grab().save(str(DOCS / "window.png"))
+        window.docks.switch("3-D model")
+        wait_until_idle(window.session)
+        window.session.viewer.change(relative="reference", depth_km=1.1, preset="slow-anomalies")
+        wait_until_idle(window.session)
+        window.grab().save(str(DOCS / "model-3d.png"))
         window.close()
 
 

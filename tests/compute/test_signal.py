@@ -1,3 +1,5 @@
+from itertools import groupby
+
 import numpy as np
 import obspy
 import pytest
@@ -9,6 +11,7 @@ from scipy import signal
 from workbench.compute.signal import raster, rotation
 from workbench.compute.signal.clipping import clipped_stretches
 from workbench.compute.signal.filters import filtered
+from workbench.compute.signal.gaps import without_filled_gaps
 from workbench.compute.signal.response import remove_response
 from workbench.compute.signal.spectra import spectrogram
 from workbench.core.bands import Band
@@ -111,3 +114,13 @@ def test_a_positive_value_is_painted_above_the_middle_and_a_gap_not_at_all():
     raster.paint(lane, columns, 0.0, 10.0, 1.0, 0xFF000000, 0xFFFFFFFF)
     assert np.argwhere(lane & 0xFF < 20).tolist() == [[4, 0], [4, 1]]
     assert (lane[:, 2:] == 0xFFFFFFFF).all()
+
+
+@given(st.lists(st.tuples(st.integers(0, 2), st.integers(1, 45)), min_size=1, max_size=12))
+def test_exactly_the_long_runs_of_one_value_are_gaps(runs):
+    samples = np.repeat(*np.transpose(runs)).astype(np.float32)
+    lengths = [len(list(run)) for _, run in groupby(samples)]
+    live = np.zeros(len(samples), bool)
+    for piece in without_filled_gaps([Piece(0.0, 1.0, samples)]):
+        live[round(piece.start) :][: len(piece.samples)] = True
+    assert live.tolist() == np.repeat(np.less(lengths, 30), lengths).tolist()

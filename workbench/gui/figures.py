@@ -90,7 +90,7 @@ def save_figure(
         panel.show()
         wait_until_idle(session)
         if panel.need.text():
-            raise InputError(f"The {panel_name} panel has nothing to draw. {panel.need.text()}")
+            raise InputError(f"The {panel_name} panel can't be drawn. {panel.need.text()}")
         pictures.save_picture(panel.plots()[0].widget, path, store.is_synthetic, dpi / SCREEN_DPI)
     finally:
         session.close()

@@ -56,7 +56,10 @@ def _without_display(paths: Sequence[Path]) -> int:
         finish_demo(store, Progress())
         (folder := store.folder / "pictures").mkdir(exist_ok=True)
         for panel in FIGURES:
-            save_figure(store, panel, folder / f"{panel}.png")
-            print(f"  {folder / panel}.png", flush=True)
+            try:
+                save_figure(store, panel, folder / f"{panel}.png")
+                print(f"  {folder / panel}.png", flush=True)
+            except InputError as error:
+                print(f"  {error}", flush=True)
     print(f"The synthetic demo project is in {store.folder}.")
     return 0

@@ -20,14 +20,20 @@ def without_filled_gaps(pieces: Iterable[Piece]) -> list[Piece]:
 
 @kernel
 def _live_stretches(samples: Samples, shortest: int) -> list[tuple[int, int]]:
-    stretches, live_from, equal_from = [(0, 0)][:0], 0, 0
-    for index in range(1, len(samples) + 1):
-        if index == len(samples) or samples[index] != samples[index - 1]:
-            if index - equal_from >= shortest:
-                if equal_from > live_from:
-                    stretches.append((live_from, equal_from))
-                live_from = index
-            equal_from = index
+    """A long enough run of one value holds two neighbouring probes, so most samples need no look."""
+    stretches, live_from, step = [(0, 0)][:0], 0, shortest // 2
+    checked_to = 0
+    for probe in range(0, len(samples) - step, step):
+        if probe >= checked_to and samples[probe] == samples[probe + step]:
+            first, checked_to = probe, probe + 1
+            while first > 0 and samples[first - 1] == samples[probe]:
+                first -= 1
+            while checked_to < len(samples) and samples[checked_to] == samples[probe]:
+                checked_to += 1
+            if checked_to - first >= shortest:
+                if first > live_from:
+                    stretches.append((live_from, first))
+                live_from = checked_to
     if live_from < len(samples):
         stretches.append((live_from, len(samples)))
     return stretches
