@@ -3,6 +3,8 @@
 import hashlib
 import io
 import os
+import re
+import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -95,23 +97,26 @@ class Project:
         return self._store.folder
 
     def import_(
-        self, *sources: "PathLike | obspy.Stream | obspy.Inventory | obspy.Catalog", **options: Any
+        self, *sources: "PathLike | obspy.Stream | obspy.Inventory | obspy.Catalog | xarray.Dataset", **options: Any
     ) -> Imported:
         """Import files, folders and ObsPy objects. The options are the flags of `workbench import`; `--as` is `kind`.
 
-        A Stream is written into the project as miniSEED.
+        A Stream is written into the project as miniSEED. A Dataset is read as its netCDF file would be.
         """
         chosen = build(ImportOptions, options)
         paths: list[Path] = []
         documents: list[tuple[str, bytes]] = []
-        for source in sources:
-            if isinstance(source, str | os.PathLike):
-                paths.append(Path(source))
-            elif hasattr(source, "traces") or hasattr(source, "stats"):
-                paths.append(self._keep(source))
-            else:
-                documents.append(_as_document(source))
-        reports = [importing.import_paths(self._store, paths, chosen)] if paths else []
+        with tempfile.TemporaryDirectory() as folder:
+            for number, source in enumerate(sources):
+                if isinstance(source, str | os.PathLike):
+                    paths.append(Path(source))
+                elif hasattr(source, "to_netcdf"):
+                    paths.append(_as_netcdf(source, Path(folder) / str(number)))
+                elif hasattr(source, "traces") or hasattr(source, "stats"):
+                    paths.append(self._keep(source))
+                else:
+                    documents.append(_as_document(source))
+            reports = [importing.import_paths(self._store, paths, chosen)] if paths else []
         reports += [importing.import_document(self._store, *document, chosen) for document in documents]
         if not reports:
             raise InputError("Name at least one file, folder or ObsPy object to import.")
@@ -233,12 +238,23 @@ class Project:
         return step.label if step else None
 
 
+def _as_netcdf(data: "xarray.Dataset", folder: Path) -> Path:
+    folder.mkdir()
+    netcdf.save(
+        data,
+        path := folder / (re.sub(r"[^\w .-]", "_", str(data.attrs.get("title", "")))[:60].strip(" .") or "dataset"),
+    )
+    return path
+
+
 def _as_document(source: Any) -> tuple[str, bytes]:
     import obspy
 
     formats = {obspy.Catalog: "QUAKEML", obspy.Inventory: "STATIONXML"}
     if type(source) not in formats:
-        raise InputError(f"A {type(source).__name__} can't be imported: give a path, Stream, Inventory or Catalog.")
+        raise InputError(
+            f"A {type(source).__name__} can't be imported: give a path, Stream, Inventory, Catalog or Dataset."
+        )
     content = io.BytesIO()
     source.write(content, format=formats[type(source)])
     return type(source).__name__, content.getvalue()

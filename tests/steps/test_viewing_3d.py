@@ -107,3 +107,11 @@ def test_an_exported_model_comes_back_at_its_place(tmp_path, suffix):
         other.import_(path)
         volumes = [one.run("body", at=AT, threshold=4).summary["volume_km3"] for one in (project, other)]
         assert volumes[0] == pytest.approx(volumes[1], rel=0.005) and other.model_3d()["vp"].max() == 5
+
+
+def test_a_dataset_goes_out_and_comes_in(tmp_path):
+    with Project(project_with(tmp_path, ball())) as project:
+        slower = project.model_3d().assign_attrs(title="slower")
+        slower["vp"].values -= 1
+        assert project.import_(slower).added["models_3d"] == 1 and project.status()["models_3d"] == ["ball", "slower"]
+        assert project.model_3d()["vp"].max() == 4 and project.model_3d("ball")["vp"].max() == 5
