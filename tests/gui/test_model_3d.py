@@ -259,3 +259,5 @@ def test_campi_flegrei_is_drawn_with_its_surroundings(qapp, data, tmp_path):
         for panel, suffix in (("slice", "svg"), ("section", "pdf"), ("profile", "png")):
             project.figure(panel, path := tmp_path / f"cut.{suffix}", relative="layer-mean", sheet_km=(1, 2))
             assert path.stat().st_size > 10_000
+        plain, fine = drawn("section"), drawn("section", dpi=192)
+        assert np.abs(fine[::2, ::2] - plain).mean() < 6 < np.abs(fine[:600, :800] - plain).mean()

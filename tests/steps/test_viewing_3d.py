@@ -8,6 +8,7 @@ import pytest
 from tests.helpers import rows_of
 from tests.made_models import KINDS, MARKER, ball, km_from_marker, project_with
 from workbench import InputError, Project
+from workbench.core.grids import Topography
 from workbench.core.models import LayeredModel
 from workbench.core.parameters import build
 from workbench.steps.viewing.fields import fields_for
@@ -115,3 +116,16 @@ def test_a_dataset_goes_out_and_comes_in(tmp_path):
         slower["vp"].values -= 1
         assert project.import_(slower).added["models_3d"] == 1 and project.status()["models_3d"] == ["ball", "slower"]
         assert project.model_3d()["vp"].max() == 4 and project.model_3d("ball")["vp"].max() == 5
+
+
+def test_what_lies_above_the_topography_is_left_out(store):
+    model = ball(radius_km=2)
+    project_with(store.folder, model)
+    with store.edit("Add level ground") as edit:
+        level = np.full((2, 2), -1000 * MARKER[2])
+        store.ground.add_topography(edit, Topography(model.coordinates, model.x[[0, -1]], model.y[[0, -1]], level))
+    section = Section(scene := Scene.read(store, ModelView()))
+    assert np.isnan(section.sample(scene.field, scene.field.values)[:, 180]).tolist() == (section.v < 1.5).tolist()
+    with Project(store.folder) as project:
+        found = project.run("body", at=(*AT[:2], 2), threshold=4).summary
+    assert found["volume_km3"] == pytest.approx(2 / 3 * np.pi * 2**3, rel=0.02)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PyQt6.QtCore import QBuffer, QMarginsF, QRectF, QSizeF, Qt
 from PyQt6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
-from PyQt6.QtWidgets import QWidget
+from PyQt6.QtWidgets import QGraphicsView, QWidget
 
 from workbench.core.errors import InputError
 from workbench.formats.files import write_whole
@@ -67,7 +67,8 @@ def _set_dpi(image: QImage, dpi: float) -> None:
 def _paint(widget: QWidget, device: QPaintDevice, synthetic: bool) -> None:
     with QPainter(device) as painter:
         painter.fillRect(widget.rect(), theme.colour("paper"))
-        widget.render(painter)
+        # A graphics view would fill the device's pixels, on top of the painter's own scale.
+        widget.render(painter, *[QRectF(widget.rect()), widget.rect()] * isinstance(widget, QGraphicsView))
         if synthetic:
             painter.setPen(theme.colour("warning"))
             corner = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom

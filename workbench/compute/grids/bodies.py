@@ -1,5 +1,6 @@
 """The connected body around a point, and its size."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -21,9 +22,12 @@ class Body(NamedTuple):
     rings: list[Floats]  # rows of x, y and depth
 
 
-def measure_body(model: GriddedModel, excess: Values, seed: tuple[float, float, float]) -> Body | None:
+def measure_body(
+    model: GriddedModel, excess: Values, seed: tuple[float, float, float], ground_km: Callable[[Floats, Floats], Floats]
+) -> Body | None:
     """Where `excess`, linear between the nodes, is not negative. The seed is a depth, y and x.
 
+    `ground_km` gives the depth of the ground over axes x and y; what lies above is left out.
     The nodes say roughly where the body is. Its box is then cut into fine cells, which are counted.
     """
     from scipy import ndimage
@@ -38,7 +42,7 @@ def measure_body(model: GriddedModel, excess: Values, seed: tuple[float, float, 
         for axis, part in zip(axes, box, strict=True)
     ]
     depth_km, y, x = centres = tuple((one[1:] + one[:-1]) / 2 for one in edges)
-    fine = resample(excess, axes, centres)
+    fine = np.where(depth_km[:, None, None] < ground_km(x, y), np.float32("nan"), resample(excess, axes, centres))
     if (inside := _part_at(fine >= 0, centres, seed, corners=False)) is None:
         return None
     height_km, step_y, step_x = (one[1] - one[0] for one in edges)

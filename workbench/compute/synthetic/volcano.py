@@ -63,11 +63,11 @@ class Volcano:
         return Topography(Coordinates(), longitude, latitude, elevation_m, "synthetic topography")
 
     def model(self) -> GriddedModel:
-        """The true velocities, without the air."""
+        """The true velocities, up to the first nodes in the air."""
         axis_km, depth_km = np.linspace(-8, 8, 65), np.linspace(-2.9, 7.1, 51)
         down, north, east = np.meshgrid(depth_km, axis_km, axis_km, indexing="ij")
         layer = np.searchsorted(BACKGROUND.top_km, down, side="right") - 1
-        ground = np.where(down >= -self.elevation_m(east[0], north[0]) / 1000, 1, np.nan)
+        ground = np.where(down + 0.2 >= -self.elevation_m(east[0], north[0]) / 1000, 1, np.nan)
         points_km = np.stack([east, north, down], axis=-1)
         speeds: dict[str, Values] = {
             f"v{phase.lower()}": ground * BACKGROUND.profile(phase)[1][layer] / (1 + slowing(phase, points_km))

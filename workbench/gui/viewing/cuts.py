@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtCore import QPointF, QRectF, QSizeF, Qt
 
 from workbench.gui import theme
 from workbench.gui.viewing.colours import Colouring
 from workbench.gui.viewing.gestures import Gestures
 from workbench.gui.viewing.marks import Marks
 from workbench.gui.viewing.overlays import overlays
+from workbench.gui.viewing.tiling import Margins, tile
 from workbench.gui.viewing.viewer import Viewer
 from workbench.gui.widgets.panel import Numbers
 from workbench.gui.widgets.plots import Plots
@@ -31,7 +32,6 @@ class Cut:
         for item in (self.image, self.marks, self.passing):
             plot.addItem(item, ignoreBounds=True)
         plot.disableAutoRange()
-        self._extent: object = None
         self._title = ""
         self.gestures = Gestures(self, viewer)
 
@@ -46,30 +46,32 @@ class Cut:
         self.gestures.show()
         if title != self._title:
             self._title = title
-            self.plot.setTitle(escape(title), color=theme.colour("text"), size="9pt")
-            self.plot.titleLabel.setMinimumWidth(1)
-        if (extent := (area, plane.aspect)) != self._extent:
-            self._extent = extent
-            self.fit()
+            self.plot.titleLabel.setText(escape(title), color=theme.colour("text"), size="9pt")
+
+    @property
+    def extent(self) -> tuple[QRectF, float]:
+        """What there is to see, and the length of a unit of u over one of v."""
+        plane, top = self.plane, self.plane.v[0]
+        if isinstance(plane, Section):
+            top = np.nanmin([top, *plane.ground_km]) - 0.05 * np.ptp(plane.v)
+        return QRectF(QPointF(plane.u[0], top), QPointF(plane.u[-1], plane.v[-1])), plane.aspect
 
     def fit(self) -> None:
-        plane = self.plane
-        top = (
-            np.nanmin([plane.v[0], *plane.ground_km]) - 0.04 * np.ptp(plane.v)
-            if isinstance(plane, Section)
-            else plane.v[0]
-        )
-        self.plot.invertY(isinstance(plane, Section))
-        self.plot.setAspectLocked(True, plane.aspect)
-        self.plot.setRange(xRange=plane.u[[0, -1]], yRange=(top, plane.v[-1]), padding=0.01)
+        area, aspect = self.extent
+        self.plot.invertY(isinstance(self.plane, Section))
+        self.plot.setAspectLocked(True, aspect)
+        self.plot.setRange(area, padding=0.012)
 
 
 class Cuts(Plots):
+    _bar: Any
+
     def __init__(self, viewer: Viewer) -> None:
         super().__init__()
         self.viewer = viewer
         self.cuts: list[Cut] = []
         self._layout: object = None
+        self._extent: object = None
         self._key: object = None
         self._shown: object = None
         self.scene().sigMouseMoved.connect(self._hover)
@@ -98,10 +100,10 @@ class Cuts(Plots):
             self._show_gestures()
         return same
 
-    def show_cuts(self, cuts: Sequence[tuple[Plane, Field, str]], columns: int, axes: tuple[str, str]) -> None:
-        if self._layout != (layout := (len(cuts), columns, axes, theme.current())):
-            self._layout, self._key = layout, None
-            self._lay_out(len(cuts), columns, axes)
+    def show_cuts(self, cuts: Sequence[tuple[Plane, Field, str]], axes: tuple[str, str]) -> None:
+        if self._layout != (layout := (len(cuts), axes, theme.current())):
+            self._layout, self._key, self._extent = layout, None, None
+            self._make_plots(len(cuts), axes)
         scene = cuts[0][0].scene
         if self._key != (key := (colouring := Colouring.of(scene), scene.field.title)):
             self._key = key
@@ -110,26 +112,47 @@ class Cuts(Plots):
             self._bar.axis.setLabel(escape(scene.field.title))
         for cut, (plane, field, title) in zip(self.cuts, cuts, strict=True):
             cut.show(plane, field, colouring, title)
+        if self._extent != self.cuts[0].extent:
+            self._extent = self.cuts[0].extent
+            self._arrange()
 
-    def _lay_out(self, count: int, columns: int, axes: tuple[str, str]) -> None:
-        self.clear()
+    def _make_plots(self, count: int, axes: tuple[str, str]) -> None:
+        """They are placed by hand, since a layout would stretch them out of their true shape."""
+        for item in (*(cut.plot for cut in self.cuts), *([self._bar] if self.cuts else ())):
+            self.scene().removeItem(item)
         self._axes.clear()
-        self.cuts = []
-        for place in range(count):
-            row, column = divmod(place, columns)
-            plot = self.add_plot(row, column, axes[0] * (place >= count - columns), axes[1] * (not column))
-            plot.getAxis("bottom").setTickDensity(0.7)
-            self.cuts.append(Cut(plot, self.viewer))
-        self._bar = self.add_colour_bar(0, columns, "", "viridis", rows=-(-count // columns))
-
-    def fit(self) -> None:
+        self._margins = Margins.for_text(self.fontMetrics().height())
+        self.cuts = [Cut(self.add_plot(0, at, *axes), self.viewer) for at in range(count)]
+        self._bar = self.add_colour_bar(0, count, "", "viridis")
+        self._bar.axis.setWidth(self._margins.bar - 24)
+        self._bar.getAxis("bottom").setHeight(1)
         for cut in self.cuts:
+            cut.plot.layout.setContentsMargins(0, 0, 0, 0)
+            cut.plot.getAxis("left").setWidth(self._margins.left)
+            cut.plot.getAxis("bottom").setHeight(self._margins.bottom)
+            cut.plot.getAxis("bottom").setTickDensity(0.7)
+            cut.plot.setTitle(" ")
+            cut.plot.layout.setRowFixedHeight(0, self._margins.top)
+            cut.plot.titleLabel.updateMin = lambda: None  # a long title must not widen its plot
+        for item in (*(cut.plot for cut in self.cuts), self._bar):
+            self.ci.layout.removeItem(item)
+        self.ci.items.clear()
+        self.ci.rows.clear()
+
+    def _arrange(self) -> None:
+        (area, aspect), side_by_side = self.cuts[0].extent, len(self.cuts[0].plane.scene.fields)
+        shape = area.width() * aspect / area.height()
+        places, bar = tile(len(self.cuts), shape, QSizeF(self.size()), self._margins, side_by_side)
+        self._bar.setGeometry(bar)
+        for cut, place in zip(self.cuts, places, strict=True):
+            cut.plot.setGeometry(place)
+            cut.plot.layout.activate()
             cut.fit()
 
     def resizeEvent(self, event: Any) -> None:
         super().resizeEvent(event)
-        for cut in vars(self).get("cuts", ()):  # pyqtgraph resizes before there are any
-            cut.fit()
+        if vars(self).get("cuts"):  # pyqtgraph resizes before there are any
+            self._arrange()
 
     def numbers(self) -> Numbers:
         """Every third sample."""

@@ -85,12 +85,15 @@ def _shape_marks(plane: Plane, shape: Shape, group: str, named: bool) -> list[Ma
         is_cut = offsets_km.min() <= 0 <= offsets_km.max()
         nearest = offsets_km == offsets_km[np.abs(offsets_km).argmin()]
         segments = points[shape.edges[nearest[shape.edges[:, 0]] & is_cut]]
+    elif kind == "body":
+        # Each ring enters and leaves the section, which hatches the body.
+        segments, dots = dots[np.lexsort((dots[:, 0], dots[:, 1].round(6)))].reshape(-1, 2, 2), dots[:0]
     elif kind == "well" or shape.feature.details.get("drawn_on") == plane.kind or kind == "note":
         segments = within_slab(points, offsets_km, shape.edges, reach_km)
         dots = segments[:, 0] if kind == "note" else dots[: len(dots) * (kind != "well" and not len(segments))]
     else:
         segments = np.empty((0, 2, 2))
-    width = 1.0 if group == "faults" and isinstance(plane, Slice) and not named else 2.0
+    width = 1.0 if not named or (kind == "body" and isinstance(plane, Section)) else 2.0
     marks: list[Mark] = [Strokes(joined(segments), INK[kind], width), Symbols(dots, INK[kind], size=3)]
     shown = np.vstack([dots, segments.reshape(-1, 2)])
     shown = shown[(shown[:, 0] >= plane.u[0]) & (shown[:, 0] <= plane.u[-1])]

@@ -183,6 +183,7 @@ class Viewer(QObject):
         shared: dict[str, Any] = {name: getattr(view, name) for name in FROM_THE_VIEW} | (
             {} if view.difference else {"compare": None}
         )
-        step = replace(self.body, at=(x, y, place[2]), relative=view.measure, **shared)
+        relative = None if view.measure == "absolute" else view.measure
+        step = replace(self.body, at=(x, y, place[2]), relative=relative, **shared)
         self.session.run(step, lambda: self.select(max(self._store.ground.names("interpretations"), default=0)))
         self.use("")

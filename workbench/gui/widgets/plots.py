@@ -38,11 +38,11 @@ class Plots(pg.GraphicsLayoutWidget):
     def add_time_plot(self, row: int, column: int, left: str) -> Any:
         return self.add_plot(row, column, "Time (UTC)", left, axisItems={"bottom": pg.DateAxisItem(utcOffset=0)})
 
-    def add_colour_bar(self, row: int, column: int, title: str, colour_map: Any, rows: int = 1) -> Any:
+    def add_colour_bar(self, row: int, column: int, title: str, colour_map: Any) -> Any:
         bar = pg.ColorBarItem(colorMap=colour_map, interactive=False, width=10, colorMapMenu=False)
         bar.axis.enableAutoSIPrefix(False)
         bar.axis.setLabel(title)
-        self.addItem(bar, row, column, rowspan=rows)
+        self.addItem(bar, row, column)
         self.adopt(bar.axis)
         return bar
 

@@ -9,19 +9,14 @@ from workbench.core.arrays import Floats
 from workbench.core.grids import GriddedModel, Values
 from workbench.steps.viewing.fields import Field
 from workbench.steps.viewing.scene import Scene
-from workbench.steps.viewing.surroundings import DEPTH, X
+from workbench.steps.viewing.surroundings import DEPTH, X, fine
 
 Place = tuple[float, float, float]  # latitude, longitude and depth
-_SAMPLES = 361
-
-
-def _fine(axis: Floats) -> Floats:
-    return np.linspace(axis[0], axis[-1], _SAMPLES)
 
 
 @lru_cache(maxsize=1)
 def _map_on(first: GriddedModel, other: GriddedModel) -> tuple[Floats, Floats]:
-    return other.place(*first.coordinates.to_geographic(_fine(first.x), _fine(first.y)[:, None]))
+    return other.place(*first.coordinates.to_geographic(fine(first.x), fine(first.y)[:, None]))
 
 
 class Slice:
@@ -31,16 +26,18 @@ class Slice:
 
     def __init__(self, scene: Scene, depth_km: float) -> None:
         self.scene, self.depth_km, self.reach_km = scene, depth_km, scene.slice_reach_km
-        self.u, self.v = _fine(scene.model.x), _fine(scene.model.y)
+        self.u, self.v = fine(scene.model.x), fine(scene.model.y)
         self.aspect = float(scene.km_per_unit[0] / scene.km_per_unit[1])
 
     def sample(self, field: Field, values: Values, stride: int = 1) -> Values:
         """By v and u."""
         level = resample(values, field.axes, [np.array([self.depth_km]), *field.axes[1:]])[0]
         if field.model is self.scene.model:
-            return resample(level, field.axes[1:], [self.v[::stride], self.u[::stride]])
-        x, y = (one[::stride, ::stride] for one in _map_on(self.scene.model, field.model))
-        return columns(level, *field.axes[1:], y, x)
+            found = resample(level, field.axes[1:], [self.v[::stride], self.u[::stride]])
+        else:
+            x, y = (one[::stride, ::stride] for one in _map_on(self.scene.model, field.model))
+            found = columns(level, *field.axes[1:], y, x)
+        return self.scene.without_air(found, self.depth_km, self.scene.surroundings.ground_km[::stride, ::stride])
 
     def flatten(self, places: Floats) -> tuple[Floats, Floats]:
         """Rows of u and v, and the offsets."""
@@ -62,14 +59,15 @@ class Section:
 
     def __init__(self, scene: Scene) -> None:
         self.scene, self.line, self.reach_km = scene, scene.line, scene.section_reach_km
-        self.u, self.v = _fine(np.array([0, self.line.length_km])), _fine(scene.model.depth_km)
+        self.u, self.v = fine(np.array([0, self.line.length_km])), fine(scene.model.depth_km)
         self.aspect = 1 / scene.exaggeration
         self.track = self.line.places(self.u)
         self._tracks = {one.model: one.model.place(*self.track) for one in scene.fields}
 
     def sample(self, field: Field, values: Values, stride: int = 1) -> Values:
         x, y = (one[::stride] for one in self._tracks[field.model])
-        return resample(columns(values, *field.axes[1:], y, x), [field.axes[0], x], [self.v[::stride], x])
+        found = resample(columns(values, *field.axes[1:], y, x), [field.axes[0], x], [self.v[::stride], x])
+        return self.scene.without_air(found, self.v[::stride, None], self.ground_km[::stride])
 
     @cached_property
     def ground_km(self) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from workbench.compute.grids.geometry import SectionLine
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError
-from workbench.core.grids import GriddedModel
+from workbench.core.grids import GriddedModel, Values
 from workbench.project.store import Store
 from workbench.steps.viewing.fields import Field, fields_for
 from workbench.steps.viewing.settings import PRESETS, ModelView
@@ -81,6 +81,11 @@ class Scene:
         rest = [value for name, value in vars(self.view).items() if name not in settings]
         return rest, self.fields, self.revisions
 
+    def without_air(self, values: Values, depth_km: Floats | float, ground_km: Floats) -> Values:
+        if self.view.air or not self.surroundings.topographies:
+            return values
+        return np.where(depth_km < ground_km, np.float32("nan"), values)
+
     @property
     def axis_titles(self) -> tuple[str, str, str]:
         depth = "Depth below the ground (km)" if self.model.below_surface else "Depth (km)"
@@ -113,10 +118,14 @@ class Scene:
             return self.view.limits[0], self.view.limits[1]
         ends = [one.sample[[len(one.sample) // 200, -1 - len(one.sample) // 200]] for one in self.fields]
         lowest, highest = float(np.min(ends)), float(np.max(ends))
-        if self.field.is_anomaly:
-            lowest, highest = -max(-lowest, highest), max(-lowest, highest)
-        if highest - lowest < 1e-5 * max(abs(highest), 1 if self.field.unit == "%" else 0) or highest == lowest:
-            widest = float(np.abs(self.field.sample[[0, -1]] - lowest).max()) or 1.0
+        field = self.field
+        typical = 100.0 if field.unit == "%" else float(np.nan_to_num(np.abs(field.background)).max()) or 1.0
+        if field.is_anomaly or field.quantity == "vp_vs":
+            middle = 0.0 if field.is_anomaly else float(np.median(field.sample))
+            lowest, highest = middle + np.array([-1, 1]) * max(middle - lowest, highest - middle)
+        # Nearly one value: show the few others, or else keep rounding errors from looking like structure.
+        if highest - lowest < 1e-3 * typical:
+            widest = max(float(np.abs(field.sample[[0, -1]] - lowest).max()), 1e-3 * typical)
             lowest, highest = lowest - widest, highest + widest
         step = round_step((highest - lowest) / 40)
         return round(math.floor(lowest / step) * step, 12), round(math.ceil(highest / step) * step, 12)
@@ -148,7 +157,9 @@ class Scene:
     def line(self) -> SectionLine:
         coordinates = self.model.coordinates
         if not self.view.section:
-            ends = np.column_stack(coordinates.to_geographic(self.model.x[[0, -1]], self._focus[2])).tolist()
+            is_thin = self.size_km[1] > 5 * self.size_km[0]
+            x, y = (self._focus[1], self.model.y[[0, -1]]) if is_thin else (self.model.x[[0, -1]], self._focus[2])
+            ends = np.column_stack(coordinates.to_geographic(x, y)).tolist()
             return SectionLine.between(tuple(ends[0]), tuple(ends[1]))
         x, y, azimuth_deg, length_km = self.view.section
         latitude, longitude = (y, x) if coordinates.placed else map(float, coordinates.to_geographic(x, y))

@@ -41,6 +41,8 @@ class ModelView:
     outline_by: str | None = parameter(None, "A quality field, or `none`. Default: spread, if the model has it.")
     outline_at: float = parameter(1.5, "The value of its dashed outline.")
 
+    air: bool = parameter(False, "Show the values above the topography too.")
+
     colour_map: str | None = parameter(None, "Default: from the quantity.", choices=COLOUR_MAPS)
     colours: tuple[str, ...] | None = parameter(None, "Your own instead, evenly spaced, as in #aa0000,#ffffff.")
     limits: tuple[float, ...] | None = parameter(None, "The ends of the colours. Default: from the values.")
@@ -57,7 +59,7 @@ class ModelView:
     section: tuple[float, ...] | None = parameter(
         None,
         "Centre longitude and latitude, azimuth, and length in km; x and y for a model without an origin. "
-        "Default: west to east.",
+        "Default: along x.",
     )
     section_width_km: float | None = parameter(
         None, "The whole width of its box of earthquakes. Default: from its length.", unit="km", limits=(0, 1e4)

@@ -16,7 +16,23 @@ from workbench.project.store import Store
 
 # The columns of an array of places.
 LATITUDE, LONGITUDE, DEPTH, X, Y = range(5)
-_MOST_RAYS = 3000
+SAMPLES, _MOST_RAYS = 361, 3000
+
+
+def fine(axis: Floats) -> Floats:
+    return np.linspace(axis[0], axis[-1], SAMPLES)
+
+
+def topographies_for(store: Store, model: GriddedModel) -> list[Topography]:
+    """Where depths count from the ground, the ground is level."""
+    return store.ground.topographies() if model.coordinates.placed and not model.below_surface else []
+
+
+def ground_depth_km(topographies: list[Topography], model: GriddedModel, x: Floats, y: Floats) -> Floats:
+    """By y and x."""
+    if not topographies:
+        return np.full((len(y), len(x)), np.nan)
+    return -elevation_m(topographies, *model.coordinates.to_geographic(x, y[:, None])) / 1000
 
 
 def places_on(model: GriddedModel, geographic: Floats) -> Floats:
@@ -58,17 +74,18 @@ class Surroundings:
     topographies: list[Topography]
     faults: list[Shape]
     wells: list[Shape]
+    # The ground's depth at the samples of a slice; NaN where it is unknown.
+    ground_km: Floats
 
     @classmethod
     def read(cls, store: Store, model: GriddedModel) -> Self:
         if not model.coordinates.placed:
-            return cls(np.empty((0, 5)), np.empty((0, 5)), [], [], [])
+            return cls(np.empty((0, 5)), np.empty((0, 5)), [], [], [], np.full((SAMPLES, SAMPLES), np.nan))
         events = [
             one.hypocentre[1:] for one in event_summaries(store) if one.hypocentre and one.event.state != "rejected"
         ]
         stations = [(one.latitude, one.longitude, one.depth_km) for one in store.stations()]
-        # Where depths count from the ground, the ground is level.
-        topographies = [] if model.below_surface else store.ground.topographies()
+        topographies = topographies_for(store, model)
         faults, wells = (
             [
                 shape
@@ -78,7 +95,8 @@ class Surroundings:
             for topic in ("faults", "wells")
         )
         earthquakes, sensors = (places_on(model, np.array(rows)) for rows in (events, stations))
-        return cls(_over(model, earthquakes), _over(model, sensors), topographies, faults, wells)
+        ground_km = ground_depth_km(topographies, model, fine(model.x), fine(model.y))
+        return cls(_over(model, earthquakes), _over(model, sensors), topographies, faults, wells, ground_km)
 
 
 def _over(model: GriddedModel, places: Floats) -> Floats:

@@ -19,7 +19,7 @@ from workbench.steps.viewing.scene import Scene
 _DRAWING = "Click its points on the slice or section. Space, a double click or a right click ends it."
 # Each tool's title, its short name, its key, and what to do with it.
 _TOOLS = {
-    "section": ("Draw the section's line", "Line", "S", "Drag across the slice."),
+    "section": ("Draw the section's line", "Section", "S", "Drag across the slice."),
     "boundary": ("Draw a unit boundary", "Unit", "U", _DRAWING),
     "fault": ("Draw a fault", "Fault", "F", _DRAWING),
     "outline": ("Draw an outline", "Outline", "O", _DRAWING),

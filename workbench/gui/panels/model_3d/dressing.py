@@ -11,7 +11,7 @@ from workbench.gui import theme
 from workbench.gui.panels.model_3d.space import Camera, Space
 from workbench.gui.viewing.colours import INK, Colouring
 from workbench.gui.viewing.marks import Mark, Strokes, Symbols, Words, paint_marks
-from workbench.steps.viewing.scene import round_step
+from workbench.steps.viewing.scene import Scene, round_step
 
 _MOST_NAMES = 15
 
@@ -44,6 +44,19 @@ def dress(painter: QPainter, space: Space, camera: Camera, area: QRectF) -> None
     paint_marks(painter, _names(space, camera), QTransform())
     _north_arrow(painter, space, camera, area)
     _colour_bar(painter, space, area)
+    painter.drawText(area.adjusted(6, 4, 0, 0), _caption(space.scene))
+
+
+def _caption(scene: Scene) -> str:
+    view = scene.view
+    bounds = [
+        f"{sign} {level:g}" for sign, level in (("≥", view.iso_above), ("≤", view.iso_below)) if level is not None
+    ]
+    lines = [scene.model.name] * (len(scene.models) > 1)
+    lines += [f"Iso-surfaces at {', '.join(f'{one:g}' for one in view.iso_surfaces)}"] if view.iso_surfaces else []
+    lines += [f"Iso-volume {', '.join(bounds)}"] * bool(bounds)
+    lines += ["No rays: no located event has P picks"] * (view.rays and not scene.rays)
+    return "\n".join(lines + [f"Vertical exaggeration × {scene.exaggeration:g}"] * (scene.exaggeration != 1))
 
 
 def _axes(painter: QPainter, space: Space, camera: Camera) -> None:
@@ -93,8 +106,6 @@ def _names(space: Space, camera: Camera) -> list[Mark]:
 def _north_arrow(painter: QPainter, space: Space, camera: Camera, area: QRectF) -> None:
     scene, line = space.scene, painter.fontMetrics().height()
     painter.setPen(theme.colour("faint"))
-    if scene.exaggeration != 1:
-        painter.drawText(area.adjusted(6, 4, 0, 0), f"Vertical exaggeration × {scene.exaggeration:g}")
     if not scene.model.coordinates.placed:
         return
     latitude, longitude = scene.model.coordinates.to_geographic(*scene.model.middle)

@@ -10,7 +10,7 @@ from workbench.steps.viewing.scene import Scene
 from workbench.steps.viewing.surroundings import DEPTH, X, Y
 
 VIEW_ANGLE_DEG = 20.0
-_MARGINS = (95, 25)  # pixels for the labels, beside and below
+_MARGINS = (95, 48)  # pixels for the labels, beside and below
 
 
 class Space:
@@ -53,7 +53,7 @@ class Camera:
         # Zooming narrows the lens, so the eye never enters the model.
         half = (space.box[1] - space.box[0]) / 2
         across_km = float(np.hypot(*half[:2]))
-        upward_km = 1.12 * across_km * abs(np.sin(dip)) + half[2] * np.cos(dip)
+        upward_km = 1.15 * across_km * abs(np.sin(dip)) + half[2] * np.cos(dip)
         room = max(width / 2 - _MARGINS[0], width / 4), max(height / 2 - _MARGINS[1], height / 4)
         self.pixels_per_km = float(zoom * min(room[0] / across_km, room[1] / upward_km))
         self._middle = np.array([width, height]) / 2

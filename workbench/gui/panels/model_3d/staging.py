@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from PyQt6.QtGui import QColor
 
-from workbench.compute.grids.sampling import elevation_m, even_axis, resample
+from workbench.compute.grids.sampling import even_axis, resample
 from workbench.core.arrays import Floats
 from workbench.core.grids import Values
 from workbench.gui.panels.model_3d.parts import IsoSurface, Mesh, Sheet, Volume
@@ -16,9 +16,10 @@ from workbench.gui.viewing.colours import INK, Colouring
 from workbench.gui.viewing.overlays import outline
 from workbench.steps.viewing.fields import Field
 from workbench.steps.viewing.planes import Plane, Section, Slice
-from workbench.steps.viewing.surroundings import Shape
+from workbench.steps.viewing.scene import Scene
+from workbench.steps.viewing.surroundings import SAMPLES, Shape, fine
 
-_RELIEF_PIXELS, _RELIEF_STRIDE = 401, 5
+_RELIEF_STRIDE = 4
 
 
 def _rgb(key: str) -> tuple[int, ...]:
@@ -31,7 +32,7 @@ def recipes(space: Space) -> Recipes:
     found: Recipes = {}
 
     def add(name: str, make: Any, *inputs: object) -> None:
-        found[name] = (scene.model, scene.exaggeration, *inputs), partial(make, space)
+        found[name] = (scene.model, scene.exaggeration, view.air, around.topographies, *inputs), partial(make, space)
 
     if view.volume:
         add("volume", _volume, field, colouring, scene.opacity.tolist())
@@ -63,21 +64,27 @@ def recipes(space: Space) -> Recipes:
 
 
 @lru_cache(maxsize=1)
-def _even(field: Field) -> tuple[Values, Values | None]:
-    """The values and their trust on evenly spaced nodes, from the bottom up."""
+def _resampled(field: Field) -> tuple[list[Floats], Values, Values | None]:
     axes = [even_axis(axis, least=64, most=200) for axis in field.axes]
     trust = None if field.trust is None else resample(field.trust, field.axes, axes)[::-1]
-    return resample(field.values, field.axes, axes)[::-1], trust
+    return axes, resample(field.values, field.axes, axes), trust
+
+
+def _even(scene: Scene) -> tuple[Values, Values | None]:
+    """The values and their trust on evenly spaced nodes, from the bottom up."""
+    (depth_km, y, x), values, trust = _resampled(scene.field)
+    ground_km = resample(scene.surroundings.ground_km, [fine(y), fine(x)], [y, x])
+    return scene.without_air(values, depth_km[:, None, None], np.asarray(ground_km, float))[::-1], trust
 
 
 def _volume(space: Space) -> Volume:
     scene = space.scene
-    return Volume(Colouring.of(scene).paint(*_even(scene.field), scene.opacity), space.box)
+    return Volume(Colouring.of(scene).paint(*_even(scene), scene.opacity), space.box)
 
 
 def _clipped(space: Space) -> tuple[Values, Floats, Floats]:
     """The trusted values inside the clipping box, their own box, and the spacing."""
-    values, trust = _even(space.scene.field)
+    values, trust = _even(space.scene)
     spacing = (space.box[1] - space.box[0]) / (np.array(values.shape[::-1]) - 1)
     first, last = np.round((space.clip - space.box[0]) / spacing).astype(int)
     first = np.maximum(np.minimum(first, last - 1), 0)
@@ -123,9 +130,8 @@ def _plane(space: Space, plane: Plane) -> Sheet:
 def _topography(space: Space) -> Sheet:
     """A coarse mesh under a fine picture of the relief, lit from the north-west."""
     scene, model = space.scene, space.scene.model
-    x, y = (np.linspace(axis[0], axis[-1], _RELIEF_PIXELS) for axis in (model.x, model.y))
-    height_km = elevation_m(scene.surroundings.topographies, *model.coordinates.to_geographic(x, y[:, None])) / 1000
-    north, east = np.gradient(height_km, *(scene.size_km[1::-1] / (_RELIEF_PIXELS - 1)))
+    x, y, height_km = fine(model.x), fine(model.y), -scene.surroundings.ground_km
+    north, east = np.gradient(height_km, *(scene.size_km[1::-1] / (SAMPLES - 1)))
     light = (1 + 2 * (east - north)) / np.sqrt(1 + 8 * (east**2 + north**2))
     shaded = np.multiply.outer(np.nan_to_num(0.4 + 0.5 * light, nan=0.9), [226, 214, 188])
     rgba = np.dstack([shaded.clip(0, 255), 255 * np.isfinite(height_km)]).astype(np.uint8)

@@ -61,6 +61,8 @@ class ProfilePanel(ViewPanel):
         ]
         key = f": {', '.join(names)}" if len(names) > 1 else ""
         self.plot.setLabel("bottom", escape(f"{name} ({unit})" if unit else name) + key)
+        background = "the 1-D model" if scene.view.measure == "reference" else "the layer mean"
+        self.plot.setTitle(f"Dashed: {background}", color=theme.colour("faint"), size="9pt")
         self.plot.setLabel("left", scene.axis_titles[2])
         ends = [ufunc.reduce(one.absolute, axis=None) for one in scene.fields for ufunc in (np.fmin, np.fmax)]
         ends = [float(one) for one in ends if np.isfinite(one)] or [0.0, 1.0]

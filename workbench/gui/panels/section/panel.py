@@ -43,7 +43,7 @@ class SectionPanel(ViewPanel):
         if scene.exaggeration != 1:
             title += f", exaggerated × {scene.exaggeration:g}"
         cuts = [(section, one, f"{one.model.name}: " * several + title) for one in scene.fields]
-        self.cuts.show_cuts(cuts, len(cuts), ("Distance from A (km)", scene.axis_titles[2]))
+        self.cuts.show_cuts(cuts, ("Distance from A (km)", scene.axis_titles[2]))
 
     def _move(self, sideways: int, turn_deg: float) -> None:
         if scene := self.viewer.scene:

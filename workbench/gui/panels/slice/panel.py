@@ -48,11 +48,15 @@ class SlicePanel(ViewPanel):
         cuts, several = [], len(scene.fields) > 1
         for depth_km in scene.view.sheet_km or [scene.depth_km]:
             title = f"{depth_km:.5g} km{' below the ground' * scene.model.below_surface}"
-            if scene.view.earthquakes and len(scene.surroundings.earthquakes) and not several:
+            if (
+                scene.view.earthquakes
+                and len(scene.surroundings.earthquakes)
+                and not several
+                and not scene.view.sheet_km
+            ):
                 title += f", events ± {scene.slice_reach_km:g} km"
             cuts += [(Slice(scene, depth_km), one, f"{one.model.name}: " * several + title) for one in scene.fields]
-        columns = 2 if several else math.ceil(math.sqrt(len(cuts)))
-        self.cuts.show_cuts(cuts, columns, scene.axis_titles[:2])
+        self.cuts.show_cuts(cuts, scene.axis_titles[:2])
 
     def _slide(self, steps: int) -> None:
         self.viewer.change(depth_km=round(steps * self._step_km, 9), sheet_km=None)
