@@ -93,5 +93,5 @@ def contour_lines(u: Floats, v: Floats, values: Values, levels: ArrayLike) -> li
 
     if not np.size(levels):
         return []
-    tracer = contour_generator(u, v, np.ma.masked_invalid(values), line_type="Separate")
+    tracer = contour_generator(u, v, values, line_type="Separate")
     return [list(map(np.asarray, tracer.lines(level))) for level in np.ravel(levels)]

@@ -22,7 +22,9 @@ def _cells(axis: Floats, positions: ArrayLike) -> tuple[Integers, Values]:
 
 
 def _mix(first: Values, second: Values, share: Values) -> Values:
-    mixed = np.asarray(first + share * (second - first))
+    mixed = np.asarray(second - first)
+    mixed *= share
+    mixed += first
     if (missing := np.isnan(mixed)).any():
         np.copyto(mixed, first, where=missing & (share <= 0.5))
         np.copyto(mixed, second, where=missing & (share > 0.5))
@@ -42,7 +44,8 @@ def resample(values: Values, axes: Sequence[Floats], wanted: Sequence[Floats]) -
 def columns(values: Values, y_axis: Floats, x_axis: Floats, y: ArrayLike, x: ArrayLike) -> Values:
     """At scattered places in the last two axes, keeping any before them."""
     (row, north), (column, east) = _cells(y_axis, y), _cells(x_axis, x)
-    rows = (_mix(values[..., one, column], values[..., one, column + 1], east) for one in (row, row + 1))
+    flat, corner = values.reshape(*values.shape[:-2], -1), row * len(x_axis) + column
+    rows = (_mix(flat.take(one, -1), flat.take(one + 1, -1), east) for one in (corner, corner + len(x_axis)))
     return _mix(next(rows), next(rows), north)
 
 

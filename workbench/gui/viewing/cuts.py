@@ -110,6 +110,7 @@ class Cuts(Plots):
             self._bar.setColorMap(colouring.colour_map)
             self._bar.setLevels(colouring.limits)
             self._bar.axis.setLabel(escape(scene.field.title))
+            self._bar.axis.resizeEvent()  # centres the new label
         for cut, (plane, field, title) in zip(self.cuts, cuts, strict=True):
             cut.show(plane, field, colouring, title)
         if self._extent != self.cuts[0].extent:

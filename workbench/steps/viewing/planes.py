@@ -63,8 +63,14 @@ class Section:
         self.aspect = 1 / scene.exaggeration
         self.track = self.line.places(self.u)
         self._tracks = {one.model: one.model.place(*self.track) for one in scene.fields}
+        self._samples: dict[tuple[int, int], Values] = {}
 
     def sample(self, field: Field, values: Values, stride: int = 1) -> Values:
+        if (key := (id(values), stride)) not in self._samples:
+            self._samples[key] = self._sample(field, values, stride)
+        return self._samples[key]
+
+    def _sample(self, field: Field, values: Values, stride: int) -> Values:
         x, y = (one[::stride] for one in self._tracks[field.model])
         found = resample(columns(values, *field.axes[1:], y, x), [field.axes[0], x], [self.v[::stride], x])
         return self.scene.without_air(found, self.v[::stride, None], self.ground_km[::stride])
@@ -84,6 +90,12 @@ class Section:
     def place(self, u: float, v: float, offset_km: float = 0.0) -> Place:
         latitude, longitude = self.line.places(u, offset_km)
         return float(latitude), float(longitude), v
+
+
+@lru_cache(maxsize=1)
+def section_of(scene: Scene) -> Section:
+    """Shared by the views, so that it is sampled once."""
+    return Section(scene)
 
 
 Plane = Slice | Section

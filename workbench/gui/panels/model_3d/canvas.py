@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from PyQt6.QtCore import QRectF, Qt, QTimer, pyqtSignal
-from PyQt6.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QTransform, QWheelEvent
+from PyQt6.QtGui import QImage, QMouseEvent, QPaintEngine, QPainter, QPaintEvent, QResizeEvent, QTransform, QWheelEvent
 from PyQt6.QtWidgets import QWidget
 
 from workbench.core.arrays import Floats
@@ -45,6 +45,7 @@ class Canvas(QWidget):
         self.pixel_ratio: float | None = None
         self._scene: Scene | None = None
         self._picture_of: object = None
+        self._dressing: tuple[object, QImage] = None, QImage()
         self._grip: tuple[Floats, Frame, Handle | None, tuple[float, ...]] | None = None
         self._rest = QTimer(self, singleShot=True, interval=_REST_MS, timeout=lambda: self._draw(sharp=True))
         self.setMouseTracking(True)
@@ -109,7 +110,7 @@ class Canvas(QWidget):
                 return
             picture, space, camera, _ = self.frame
             painter.drawImage(QRectF(self.rect()), picture)
-            dress(painter, space, camera, QRectF(self.rect()))
+            self._dress(painter, space, camera)
             accent, marks = theme.colour("accent").name(), list[Mark]()
             if self.clipping:
                 marks.append(Strokes(list(camera.pixels(box_edges(space.clip)).reshape(-1, 2, 2)), accent))
@@ -125,6 +126,29 @@ class Canvas(QWidget):
                 at = camera.pixels(space.points(*space.scene.model.place(*cursor[:2]), cursor[2]))
                 marks.append(Strokes([at + np.array([-arm, arm]) for arm in 7 * np.eye(2)], INK["cursor"], 1.5))
             paint_marks(painter, marks, QTransform())
+
+    def _dress(self, painter: QPainter, space: Space, camera: Camera) -> None:
+        """On screen it is kept as a picture, which a moving cut or cursor leaves as it is."""
+        ratio = self.devicePixelRatioF()
+        if painter.paintEngine().type() != QPaintEngine.Type.Raster or painter.deviceTransform().m11() != ratio:
+            dress(painter, space, camera, QRectF(self.rect()))
+            return
+        inputs = (
+            space.scene.apart_from("section", "depth_km", "clip"),
+            camera.pixels_per_km,
+            self.size(),
+            ratio,
+            theme.current(),
+        )
+        if self._dressing[0] != inputs:
+            layer = QImage(self.size() * ratio, QImage.Format.Format_ARGB32_Premultiplied)
+            layer.setDevicePixelRatio(ratio)
+            layer.fill(0)
+            with QPainter(layer) as own:
+                own.setFont(self.font())
+                dress(own, space, camera, QRectF(self.rect()))
+            self._dressing = inputs, layer
+        painter.drawImage(0, 0, self._dressing[1])
 
     def _handle_at(self, pixel: Floats) -> Handle | None:
         if not self.frame:

@@ -190,7 +190,7 @@ def serve() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     if hasattr(os, "nice"):
-        os.nice(5)  # the window comes first
+        os.nice(10)  # the window comes first
     studio = Studio()
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
         answers.write(studio.shoot(pickle.load(sys.stdin.buffer)))

@@ -15,7 +15,7 @@ from workbench.gui.panels.model_3d.space import Space
 from workbench.gui.viewing.colours import INK, Colouring
 from workbench.gui.viewing.overlays import outline
 from workbench.steps.viewing.fields import Field
-from workbench.steps.viewing.planes import Plane, Section, Slice
+from workbench.steps.viewing.planes import Plane, Slice, section_of
 from workbench.steps.viewing.scene import Scene
 from workbench.steps.viewing.surroundings import SAMPLES, Shape, fine
 
@@ -50,7 +50,7 @@ def recipes(space: Space) -> Recipes:
             view.outline_at,
         )
     if view.section_plane:
-        add("section", lambda one: _plane(one, Section(scene)), field, colouring, scene.line, view.outline_at)
+        add("section", lambda one: _plane(one, section_of(scene)), field, colouring, scene.line, view.outline_at)
     if view.topography_opacity and around.topographies:
         add("topography", _topography, around, view.topography_opacity)
     if view.earthquakes and len(around.earthquakes):

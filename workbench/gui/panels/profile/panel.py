@@ -32,6 +32,7 @@ class ProfilePanel(ViewPanel):
             self.plot.addItem(item)
         self.body.addWidget(self.chart)
         self._framed: object = None
+        self._drawn: object = None
         self.viewer.cursor_moved.connect(self._scene_changed)
 
     def _place(self, scene: Scene) -> tuple[float, float, float]:
@@ -44,6 +45,9 @@ class ProfilePanel(ViewPanel):
             self._frame(scene)
         latitude, longitude, depth_km = self._place(scene)
         self._depth.setPos(depth_km)
+        if self._drawn == (drawn := (self._framed, latitude, longitude)):
+            return
+        self._drawn = drawn
         for field, whole, curve, colour in zip(scene.fields, self._whole, self.curves, _COLOURS, strict=False):
             values = field.profile(field.absolute, latitude, longitude)
             trusted = True if field.trust is None else field.profile(field.trust, latitude, longitude) > 0

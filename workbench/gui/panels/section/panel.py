@@ -8,7 +8,7 @@ from workbench.gui.session import Session
 from workbench.gui.viewing.cuts import Cuts
 from workbench.gui.viewing.view_panel import ViewPanel
 from workbench.gui.widgets.panel import Plot
-from workbench.steps.viewing.planes import Section
+from workbench.steps.viewing.planes import section_of
 from workbench.steps.viewing.scene import Scene
 
 
@@ -36,7 +36,7 @@ class SectionPanel(ViewPanel):
             scene.apart_from("depth_km", "sheet_km", "slice_reach_km", "camera", "clip", "opacity")
         ):
             return
-        section, several = Section(scene), len(scene.fields) > 1
+        section, several = section_of(scene), len(scene.fields) > 1
         title = f"A to A′, azimuth {scene.line.azimuth_deg % 360:.0f}°"
         if scene.view.earthquakes and len(scene.surroundings.earthquakes):
             title += f", events ± {section.reach_km:g} km"
