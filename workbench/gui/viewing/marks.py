@@ -8,6 +8,7 @@ from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF, QTransform
 
 from workbench.core.arrays import Floats
+from workbench.gui.widgets.plots import Overlay
 
 _TRIANGLE = QPolygonF([QPointF(0, -7), QPointF(-4.5, 1), QPointF(4.5, 1)])
 
@@ -86,7 +87,7 @@ def _paint_words(painter: QPainter, mark: Words, at: QPointF, taken: list[QRectF
         painter.drawText(area, Qt.AlignmentFlag.AlignCenter, mark.text)
 
 
-class Marks(pg.GraphicsObject):
+class Marks(Overlay):
     def __init__(self) -> None:
         super().__init__()
         self.marks: list[Mark] = []
@@ -94,12 +95,6 @@ class Marks(pg.GraphicsObject):
     def show_marks(self, marks: list[Mark]) -> None:
         self.marks = marks
         self.update()
-
-    def boundingRect(self) -> QRectF:
-        return self.viewRect() or QRectF()
-
-    def viewRangeChanged(self) -> None:
-        self.prepareGeometryChange()
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         to_pixels, font = painter.transform(), painter.font()

@@ -82,7 +82,17 @@ def brush(key: str, opacity: float = 1.0) -> Any:
     return pg.mkBrush(theme.colour(key, opacity))
 
 
-class Dots(pg.GraphicsObject):
+class Overlay(pg.GraphicsObject):
+    """An item that may paint anywhere in its plot."""
+
+    def boundingRect(self) -> QRectF:
+        return self.viewRect() or QRectF()
+
+    def viewRangeChanged(self) -> None:
+        self.prepareGeometryChange()
+
+
+class Dots(Overlay):
     """Points of one look. Unlike a scatter plot, it is cheap to refill and to paint by the ten thousand."""
 
     def __init__(self, size: float) -> None:
@@ -99,12 +109,6 @@ class Dots(pg.GraphicsObject):
             colour, self._size, cap=Qt.PenCapStyle.RoundCap if self._size > 2 else Qt.PenCapStyle.SquareCap
         )
         self.update()
-
-    def boundingRect(self) -> QRectF:
-        return self.viewRect() or QRectF()
-
-    def viewRangeChanged(self) -> None:
-        self.prepareGeometryChange()
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, self._size > 2 and len(self._points) < 5000)
