@@ -6,6 +6,8 @@ from typing import Any
 from workbench.core.arrays import Floats
 
 DRAWN_KINDS = ("boundary", "fault", "outline", "note")
+CLOSED_KINDS = ("outline", "body")
+UNPLACED = "unplaced_model"  # a key of `details`
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,7 +16,7 @@ class Feature:
 
     Imported kinds are `fault` (traces), `fault surface` (one part of loose points) and `well` (from its head down).
     An interpretation is of DRAWN_KINDS, or a `body` (rings at several depths, with its figures in `details`).
-    The `details` of one made on a model that is not placed name that model as `unplaced_model`.
+    The `details` of one made on a model that is not placed name that model under UNPLACED.
     """
 
     kind: str

@@ -5,9 +5,15 @@ from itertools import pairwise
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from workbench.core.arrays import Floats
+from workbench.core.arrays import Floats, Integers
 from workbench.core.errors import InputError
+
+
+def layer_at(tops_km: ArrayLike, depths_km: ArrayLike) -> Integers:
+    """An interface belongs to the layer below it, and the first layer reaches up without end."""
+    return np.maximum(np.searchsorted(tops_km, depths_km, side="right") - 1, 0)
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from workbench.core.errors import InputError, WorkbenchError
+from workbench.core.errors import InputError
 from workbench.core.parameters import build
-from workbench.gui import system
+from workbench.gui.launch import require_libraries
 from workbench.project.store import Store
 from workbench.steps.viewing.scene import Scene
 from workbench.steps.viewing.settings import ModelView
@@ -54,8 +54,7 @@ def save_figure(
         raise InputError(f"dpi must be at least 30, and give at most {_MOST_PIXELS:,} pixels a side.")
     if (saved_view or settings) and panel_name not in VIEWS:
         raise InputError(f"A view and its settings are for these panels only: {', '.join(VIEWS)}.")
-    if missing := system.missing_libraries(for_x11=False):
-        raise WorkbenchError(system.advice(missing))
+    require_libraries(for_x11=False)
     from PyQt6 import sip
     from PyQt6.QtCore import Qt
     from PyQt6.QtWidgets import QWidget

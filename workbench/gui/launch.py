@@ -17,8 +17,7 @@ def launch(paths: Sequence[Path], demo: bool = False) -> int:
             raise InputError(f"{path}: there is no such project, file or folder.")
     if not system.has_display():
         return _without_display(paths)
-    if missing := system.missing_libraries(system.uses_x11()):
-        raise WorkbenchError(system.advice(missing))
+    require_libraries(system.uses_x11())
     from workbench.gui import application
     from workbench.gui.window import Window
 
@@ -36,6 +35,11 @@ def launch(paths: Sequence[Path], demo: bool = False) -> int:
     if files is paths:
         window.session.tell(f"These files have a new project, in {store.folder}. The folder can be moved.")
     return app.exec()
+
+
+def require_libraries(for_x11: bool) -> None:
+    if missing := system.missing_libraries(for_x11):
+        raise WorkbenchError(system.advice(missing))
 
 
 def _last_project_or_demo(recent: Sequence[Path]) -> Store:

@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.compute.grids.bodies import measure_body
 from workbench.core.errors import InputError
-from workbench.core.features import Feature
+from workbench.core.features import UNPLACED, Feature
 from workbench.core.parameters import parameter
 from workbench.project.edit import Edit
 from workbench.project.store import Store
@@ -85,7 +85,7 @@ class Body(Step):
             **{"open": body.is_open, "melt_fractions": list(fractions), "melt_volumes_km3": melt_km3},
         }
         rings = tuple(np.column_stack([*model.coordinates.to_geographic(*one.T[:2]), one[:, 2]]) for one in body.rings)
-        details = figures | ({} if model.coordinates.placed else {"unplaced_model": model.name})
+        details = figures | ({} if model.coordinates.placed else {UNPLACED: model.name})
 
         def keep(edit: Edit) -> dict[str, Any]:
             parts = rings or (np.array([[latitude, longitude, depth_km]]),)

@@ -13,7 +13,7 @@ from workbench.core.arrays import Floats, Integers
 from workbench.core.ensembles import suggest, well_sampled
 from workbench.core.errors import InputError
 from workbench.core.frame import distance_and_azimuths
-from workbench.core.models import LayeredModel
+from workbench.core.models import LayeredModel, layer_at
 from workbench.core.parameters import parameter
 from workbench.core.wording import counted, listed
 from workbench.project import location_data
@@ -235,7 +235,7 @@ class Minimum1D(Step):
         given = store.model_named(self.model) if self.model else store.reference_model() if self.models == 1 else None
         if given and (self.model or not self.surface_vp):
             tops_km = np.array(self.layers_km or given.top_km)
-            layers = np.maximum(np.searchsorted(given.top_km, tops_km, side="right") - 1, 0)
+            layers = layer_at(given.top_km, tops_km)
             return problem.observations(tops_km), np.array([[given.vp, given.vs]])[:, :, layers]
         data = problem.observations(self.tops_km(problem))
         ranges = propose_ranges(data, problem.start(np.empty(0), -np.inf).hypocentres)
@@ -314,5 +314,5 @@ def solve_again(
 def sampling(data: Observations, fit: "Fit") -> tuple[Integers, Integers]:
     """Rays by phase and layer, and earthquakes by layer."""
     rays = np.array([(fit.rays.path_km[data.phase == phase] > 1e-3).sum(axis=0) for phase in (0, 1)])
-    layers = np.maximum(np.searchsorted(data.tops_km, fit.state.hypocentres[:, 3], side="right") - 1, 0)
+    layers = layer_at(data.tops_km, fit.state.hypocentres[:, 3])
     return rays, np.bincount(layers, minlength=len(data.tops_km))

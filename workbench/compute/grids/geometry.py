@@ -1,6 +1,6 @@
 """The line of a vertical section, and where lines and surfaces meet a plane."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -37,6 +37,10 @@ class SectionLine:
         (east, north), ahead_km = self._heading, np.subtract(along_km, self.length_km / 2)
         x_km, y_km = ahead_km * east + np.multiply(across_km, north), ahead_km * north - np.multiply(across_km, east)
         return LocalFrame(self.latitude, self.longitude).to_geographic(x_km, y_km)
+
+    def shifted(self, right_km: float) -> Self:
+        latitude, longitude = map(float, self.places(self.length_km / 2, right_km))
+        return replace(self, latitude=latitude, longitude=longitude)
 
     def project(self, latitude: Floats, longitude: Floats) -> tuple[Floats, Floats]:
         """Along and across, in km."""

@@ -12,7 +12,7 @@ from workbench.core.events import Event
 from workbench.core.features import Feature
 from workbench.core.frame import LocalFrame
 from workbench.core.grids import GriddedModel, Topography, Values
-from workbench.core.models import LayeredModel
+from workbench.core.models import LayeredModel, layer_at
 from workbench.core.stations import Station
 from workbench.core.times import instant
 
@@ -66,7 +66,7 @@ class Volcano:
         """The true velocities, up to the first nodes in the air."""
         axis_km, depth_km = np.linspace(-8, 8, 65), np.linspace(-2.9, 7.1, 51)
         down, north, east = np.meshgrid(depth_km, axis_km, axis_km, indexing="ij")
-        layer = np.searchsorted(BACKGROUND.top_km, down, side="right") - 1
+        layer = layer_at(BACKGROUND.top_km, down)
         ground = np.where(down + 0.2 >= -self.elevation_m(east[0], north[0]) / 1000, 1, np.nan)
         points_km = np.stack([east, north, down], axis=-1)
         speeds: dict[str, Values] = {

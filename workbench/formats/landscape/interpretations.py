@@ -10,7 +10,7 @@ import numpy as np
 
 from workbench.core.arrays import Floats
 from workbench.core.coordinates import Coordinates
-from workbench.core.features import DRAWN_KINDS, Feature
+from workbench.core.features import CLOSED_KINDS, DRAWN_KINDS, UNPLACED, Feature
 from workbench.formats.contents import Contents
 from workbench.formats.landscape.shapes import shapes_of, vertices
 from workbench.formats.source import Source
@@ -20,8 +20,6 @@ from workbench.formats.table.writer import write_table
 
 _COLLECTION = "interpretations"
 _KINDS = (*DRAWN_KINDS, "body")
-_CLOSED = ("outline", "body")
-_UNPLACED = "unplaced_model"
 _LOCAL_VERTICES = "vertices_x_y_depth_km"
 _HEADER = ("name", "kind", "part", "latitude", "longitude", "depth_km")
 _FIGURES = ("volume_km3", "top_km", "bottom_km", "melt_fractions", "melt_volumes_km3", "threshold", "quantity")
@@ -43,10 +41,12 @@ def to_geojson(features: Iterable[Feature]) -> bytes:
 
 def _member(feature: Feature) -> dict[str, Any]:
     properties = _as_json(feature.details) | {"name": feature.name, "kind": feature.kind}
-    if _UNPLACED in feature.details:
+    if UNPLACED in feature.details:
         properties[_LOCAL_VERTICES] = _as_json([_local(part) for part in feature.parts])
         return {"type": "Feature", "properties": properties, "geometry": None}
-    lines = [list(map(_position, [*part, *part[:1]] if feature.kind in _CLOSED else part)) for part in feature.parts]
+    lines = [
+        list(map(_position, [*part, *part[:1]] if feature.kind in CLOSED_KINDS else part)) for part in feature.parts
+    ]
     form, coordinates = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
     geometry: dict[str, Any] = {"type": form, "coordinates": coordinates}
     if form == "LineString" and len(lines[0]) == 1:
@@ -104,19 +104,19 @@ def from_geojson(member: Any) -> Feature:
     parts = []
     for line in (line for shape in shapes_of(member["geometry"], {}) for line in shape.parts):
         part = (line[:, [1, 0, 2]] / [1, 1, -1000])[:: -1 if clockwise else 1]
-        closed = kind in _CLOSED and len(part) > 1 and np.array_equal(part[0], part[-1], equal_nan=True)
+        closed = kind in CLOSED_KINDS and len(part) > 1 and np.array_equal(part[0], part[-1], equal_nan=True)
         parts.append(part[:-1] if closed else part)
     return Feature(kind, name, tuple(parts), details)
 
 
 def to_csv(features: Iterable[Feature]) -> bytes:
     features = list(features)
-    local = ["x_km", "y_km"] * any(_UNPLACED in feature.details for feature in features)
+    local = ["x_km", "y_km"] * any(UNPLACED in feature.details for feature in features)
     keys = [key for feature in features for key in feature.details if key not in (*_HEADER, *local, "feature")]
     keys = list(dict.fromkeys([*_FIGURES, *keys]))
     rows = []
     for count, feature in enumerate(features, 1):
-        details, unplaced = _as_json(feature.details), _UNPLACED in feature.details
+        details, unplaced = _as_json(feature.details), UNPLACED in feature.details
         cells = [_cell(details.get(key)) for key in keys]
         for index, part in enumerate(feature.parts, 1):
             for *place, depth_km in (_local(part) if unplaced else part).tolist():
@@ -146,11 +146,11 @@ def read_csv(source: Source) -> Contents | None:
         details = {key: _detail(table, key, text) for at, key in keys.items() if (text := table.cell(rows[0], at))}
         parts = []
         for part in (list(part) for _, part in groupby(rows, part_names.__getitem__)):
-            places = (km if _UNPLACED in details else degrees)[part]
+            places = (km if UNPLACED in details else degrees)[part]
             if np.isnan(places).any():
                 raise source.error("a coordinate is missing", table.rows[part[np.isnan(places).argmax() // 2]].line)
             points = np.column_stack([places, depths_km[part]])
-            parts.append(_nominal(points) if _UNPLACED in details else points)
+            parts.append(_nominal(points) if UNPLACED in details else points)
         features.append(Feature(kind, name, tuple(parts), details))
     return contents_of(source, features)
 
@@ -171,7 +171,7 @@ def contents_of(source: Source, features: list[Feature]) -> Contents:
         if not feature.parts or any((np.abs(part[:, :2]) > [90, 360]).any() for part in feature.parts):
             raise source.error(f"{feature.name!r} has no valid latitudes and longitudes")
     if source.options.kind == "faults":
-        return Contents(faults=[one for one in features if one.kind == "fault" and _UNPLACED not in one.details])
+        return Contents(faults=[one for one in features if one.kind == "fault" and UNPLACED not in one.details])
     return Contents(interpretations=features)
 
 

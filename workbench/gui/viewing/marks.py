@@ -3,12 +3,11 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyqtgraph as pg
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF, QTransform
 
 from workbench.core.arrays import Floats
-from workbench.gui.widgets.plots import Overlay
+from workbench.gui.widgets.plots import Overlay, polygon
 
 _TRIANGLE = QPolygonF([QPointF(0, -7), QPointF(-4.5, 1), QPointF(4.5, 1)])
 
@@ -37,12 +36,6 @@ class Words(NamedTuple):
 Mark = Strokes | Symbols | Words
 
 
-def _polygon(points: Floats) -> QPolygonF:
-    polygon = pg.functions.create_qpolygonf(len(points))
-    pg.functions.ndarray_from_qpolygonf(polygon)[:] = points
-    return polygon
-
-
 def paint_marks(painter: QPainter, marks: list[Mark], to_pixels: QTransform) -> None:
     """The painter works in pixels."""
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -52,11 +45,11 @@ def paint_marks(painter: QPainter, marks: list[Mark], to_pixels: QTransform) -> 
             style = Qt.PenStyle.DashLine if mark.dashed else Qt.PenStyle.SolidLine
             painter.setPen(QPen(QColor(mark.colour), mark.width, style, Qt.PenCapStyle.FlatCap))
             for line in mark.lines:
-                painter.drawPolyline(to_pixels.map(_polygon(line)))
+                painter.drawPolyline(to_pixels.map(polygon(line)))
         elif isinstance(mark, Words):
             _paint_words(painter, mark, to_pixels.map(QPointF(*mark.point)), taken)
         elif len(mark.points):
-            _paint_symbols(painter, mark, to_pixels.map(_polygon(mark.points)))
+            _paint_symbols(painter, mark, to_pixels.map(polygon(mark.points)))
 
 
 def _paint_symbols(painter: QPainter, mark: Symbols, points: QPolygonF) -> None:

@@ -1,5 +1,7 @@
 """What is drawn over a slice or a section."""
 
+from collections import Counter
+
 import numpy as np
 
 from workbench.compute.grids.geometry import contour_lines, crossings, cut_surface, within_slab
@@ -15,6 +17,12 @@ from workbench.steps.viewing.surroundings import Shape
 
 _MOST_NAMES, _MOST_CONTOURS = 15, 60
 _STRIDE = 2  # lines need fewer samples than the picture
+
+
+def named_groups(shapes: list[tuple[str, Shape]]) -> set[str]:
+    """Those that are few enough to bear their names. Interpretations always do."""
+    counts = Counter(group for group, _ in shapes)
+    return {"interpretations", *(group for group, count in counts.items() if count <= _MOST_NAMES)}
 
 
 def outline(plane: Plane, field: Field) -> list[Floats]:
@@ -38,9 +46,9 @@ def overlays(plane: Plane, field: Field) -> list[Mark]:
         points = plane.flatten(around.stations)[0] if isinstance(plane, Slice) else plane.nearby(around.stations)
         marks.append(Symbols(points, INK["station"], "triangle"))
     shapes = [(group, shape) for group, shape in scene.shapes() if _may_show(plane, shape)]
+    named = named_groups(shapes)
     for group, shape in shapes:
-        named = group == "interpretations" or sum(one == group for one, _ in shapes) <= _MOST_NAMES
-        marks += _shape_marks(plane, shape, group, named)
+        marks += _shape_marks(plane, shape, group, group in named)
     return sorted(marks, key=lambda mark: isinstance(mark, Words) * (1 + getattr(mark, "centred", 0)))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from PyQt6.QtCore import QObject, QTimer, pyqtSignal
 
 from workbench.core.errors import InputError
-from workbench.core.features import Feature
+from workbench.core.features import UNPLACED, Feature
 from workbench.core.parameters import build
 from workbench.gui.widgets.labels import latitude_text, longitude_text
 from workbench.project.store import Store
@@ -160,7 +160,7 @@ class Viewer(QObject):
             self.session.tell(f"That needs at least {least} points.")
             return
         model = self.scene.model
-        details = {"drawn_on": self.draft_plane} | ({} if model.coordinates.placed else {"unplaced_model": model.name})
+        details = {"drawn_on": self.draft_plane} | ({} if model.coordinates.placed else {UNPLACED: model.name})
         feature = Feature(self.tool, next_name(self._store, self.tool), (np.array(self.draft),), details)
         self.put(feature, "Draw")
         self.use("")

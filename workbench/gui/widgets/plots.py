@@ -82,6 +82,13 @@ def brush(key: str, opacity: float = 1.0) -> Any:
     return pg.mkBrush(theme.colour(key, opacity))
 
 
+def polygon(points: Floats) -> QPolygonF:
+    made = pg.functions.create_qpolygonf(len(points))
+    if len(points):
+        pg.functions.ndarray_from_qpolygonf(made)[:] = points
+    return made
+
+
 class Overlay(pg.GraphicsObject):
     """An item that may paint anywhere in its plot."""
 
@@ -102,9 +109,7 @@ class Dots(Overlay):
 
     def show_points(self, points: Floats, colour: QColor) -> None:
         self.prepareGeometryChange()
-        self._points = pg.functions.create_qpolygonf(len(points))
-        if len(points):
-            pg.functions.ndarray_from_qpolygonf(self._points)[:] = points
+        self._points = polygon(points)
         self._pen = QPen(
             colour, self._size, cap=Qt.PenCapStyle.RoundCap if self._size > 2 else Qt.PenCapStyle.SquareCap
         )

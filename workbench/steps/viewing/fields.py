@@ -9,7 +9,7 @@ from workbench.compute.grids.sampling import columns, resample
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError
 from workbench.core.grids import GriddedModel, Values
-from workbench.core.models import LayeredModel
+from workbench.core.models import LayeredModel, layer_at
 from workbench.core.wording import listed
 from workbench.steps.viewing.settings import ModelView
 
@@ -149,4 +149,4 @@ def _reference_values(reference: LayeredModel | None, quantity: str, depth_km: F
     if reference is None or quantity not in _VELOCITIES:
         raise InputError("Per cent from the reference needs Vp, Vs or Vp/Vs, and a 1-D model in the project.")
     values = np.divide(reference.vp, reference.vs) if quantity == "vp_vs" else np.array(getattr(reference, quantity))
-    return values[np.maximum(np.searchsorted(reference.top_km, depth_km + 1e-6, side="right") - 1, 0)]
+    return values[layer_at(reference.top_km, depth_km + 1e-6)]

@@ -8,7 +8,7 @@ import numpy as np
 from workbench.compute.grids.geometry import triangles_through
 from workbench.compute.grids.sampling import elevation_m
 from workbench.core.arrays import Floats, Integers
-from workbench.core.features import Feature
+from workbench.core.features import CLOSED_KINDS, UNPLACED, Feature
 from workbench.core.frame import LocalFrame
 from workbench.core.grids import GriddedModel, Topography
 from workbench.project.overview import event_summaries
@@ -60,7 +60,7 @@ class Shape(NamedTuple):
         for part in feature.parts:
             own = first + np.arange(len(part))
             pairs = np.column_stack([own, np.roll(own, -1)])
-            edges.append(pairs if feature.kind in ("outline", "body") or len(own) == 1 else pairs[:-1])
+            edges.append(pairs if feature.kind in CLOSED_KINDS or len(own) == 1 else pairs[:-1])
             first += len(part)
         return cls(feature, places, np.vstack([np.empty((0, 2), np.int64), *edges]), np.empty((0, 3), np.int64))
 
@@ -113,7 +113,7 @@ def read_interpretations(store: Store, model: GriddedModel) -> list[Shape]:
     """Those of the ground hold for every placed model; any other model has its own."""
     own = None if model.coordinates.placed else model.name
     features = store.ground.features("interpretations")
-    return [Shape.of(one, model, []) for one in features if one.details.get("unplaced_model") == own]
+    return [Shape.of(one, model, []) for one in features if one.details.get(UNPLACED) == own]
 
 
 def read_rays(store: Store, model: GriddedModel) -> Shape | None:

@@ -11,7 +11,7 @@ from PyQt6.QtGui import QBrush
 
 from workbench.core.arrays import Floats, Integers
 from workbench.core.ensembles import well_sampled
-from workbench.core.models import LayeredModel
+from workbench.core.models import LayeredModel, layer_at
 from workbench.gui import theme
 from workbench.gui.panels.model_1d.runs import Candidate, Profile
 from workbench.gui.widgets.plots import Plots, brush, pen
@@ -30,10 +30,6 @@ _OVERLAY_COLOURS = ("#b04fc9", "#00a3a3", "#8a6d3b", "#e0589b")
 def staircase(tops_km: Floats, values: Floats, bottom_km: float) -> tuple[Floats, Floats]:
     edges_km = np.append(tops_km, max(bottom_km, tops_km[-1]))
     return np.repeat(values, 2), np.repeat(edges_km, 2)[1:-1]
-
-
-def _layer_at(tops_km: Floats, depths_km: Any) -> Any:
-    return np.maximum(np.searchsorted(tops_km, depths_km, side="right") - 1, 0)
 
 
 class Profiles(Plots):
@@ -91,7 +87,7 @@ class Profiles(Plots):
     def show_ensemble(self, tops_km: Floats, starts: Floats, best: Floats, candidates: list[Candidate]) -> None:
         """`best` are the final velocities that the heat maps count."""
         self.candidates, most = candidates, 1
-        rows = _layer_at(tops_km, np.linspace(tops_km[0], self._bottom_km, _ROWS))
+        rows = layer_at(tops_km, np.linspace(tops_km[0], self._bottom_km, _ROWS))
         for phase, image in enumerate(self._images):
             lowest, highest = (
                 starts[:, phase].min(initial=best[:, phase].min()),
@@ -171,7 +167,7 @@ class Profiles(Plots):
         for at, plot in enumerate(self.plots[:3]):
             if self.candidates and plot.vb.sceneBoundingRect().contains(scene_point):
                 point, profiles = plot.vb.mapSceneToView(scene_point), (one.profile for one in self.candidates)
-                values = [_quantities(one.velocities)[at][_layer_at(one.tops_km, point.y())] for one in profiles]
+                values = [_quantities(one.velocities)[at][layer_at(one.tops_km, point.y())] for one in profiles]
                 # To the pixel, so that of models that lie together the better is taken.
                 pixels = np.round(np.abs(np.subtract(values, point.x())) / plot.vb.viewPixelSize()[0])
                 return self.candidates[int(pixels.argmin())] if pixels.min() <= _GRAB_PIXELS else None
@@ -209,7 +205,7 @@ def _quantities(velocities: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def _handle_at(profile: Profile, phase: int, point: QPointF, pixel: tuple[float, float]) -> tuple[str, int]:
-    speeds, layer = profile.velocities[phase], int(_layer_at(profile.tops_km, point.y()))
+    speeds, layer = profile.velocities[phase], int(layer_at(profile.tops_km, point.y()))
     if abs(speeds[layer] - point.x()) <= _GRAB_PIXELS * pixel[0]:
         return "velocity", layer
     for top in range(1, len(speeds)):

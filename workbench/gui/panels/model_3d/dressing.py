@@ -11,9 +11,8 @@ from workbench.gui import theme
 from workbench.gui.panels.model_3d.space import Camera, Space
 from workbench.gui.viewing.colours import INK, Colouring
 from workbench.gui.viewing.marks import Mark, Strokes, Symbols, Words, paint_marks
+from workbench.gui.viewing.overlays import named_groups
 from workbench.steps.viewing.scene import Scene, round_step
-
-_MOST_NAMES = 15
 
 
 def box_edges(box: Floats) -> Floats:
@@ -96,8 +95,9 @@ def _names(space: Space, camera: Camera) -> list[Mark]:
     if scene.view.stations:
         marks.append(Symbols(camera.pixels(space.of_places(scene.surroundings.stations)), INK["station"], "triangle"))
     shapes = scene.shapes()
+    named = named_groups(shapes)
     for group, shape in shapes:
-        if group == "interpretations" or sum(one == group for one, _ in shapes) <= _MOST_NAMES:
+        if group in named:
             at, kind = camera.pixels(space.of_places(shape.places[shape.places[:, 2].argmin()])), shape.feature.kind
             marks += [Symbols(at[None], INK[kind])] * (kind == "note") + [Words(at, shape.feature.name, INK[kind])]
     return marks

@@ -1,7 +1,6 @@
 """The knobs that move the slice, the section and the faces of the clipping box."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -62,12 +61,7 @@ def _move_slice(space: Space, km: float) -> dict[str, Any]:
 
 
 def _move_section(space: Space, km: float) -> dict[str, Any]:
-    line = space.scene.line
-    latitude, longitude = map(float, line.places(line.length_km / 2, km))
-    return {
-        "section": space.scene.as_setting(replace(line, latitude=latitude, longitude=longitude)),
-        "section_plane": True,
-    }
+    return {"section": space.scene.as_setting(space.scene.line.shifted(km)), "section_plane": True}
 
 
 def _move_face(space: Space, axis: int, side: int, km: float) -> dict[str, Any]:

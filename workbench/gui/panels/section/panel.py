@@ -47,11 +47,8 @@ class SectionPanel(ViewPanel):
 
     def _move(self, sideways: int, turn_deg: float) -> None:
         if scene := self.viewer.scene:
-            line = scene.line
-            latitude, longitude = map(float, line.places(line.length_km / 2, sideways * line.length_km / 50))
-            moved = replace(
-                line, latitude=latitude, longitude=longitude, azimuth_deg=(line.azimuth_deg + turn_deg) % 360
-            )
+            line = scene.line.shifted(sideways * scene.line.length_km / 50)
+            moved = replace(line, azimuth_deg=(line.azimuth_deg + turn_deg) % 360)
             self.viewer.change(section=scene.as_setting(moved))
 
     def plots(self) -> list[Plot]:
