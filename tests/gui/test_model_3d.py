@@ -259,5 +259,8 @@ def test_campi_flegrei_is_drawn_with_its_surroundings(qapp, data, tmp_path):
         for panel, suffix in (("slice", "svg"), ("section", "pdf"), ("profile", "png")):
             project.figure(panel, path := tmp_path / f"cut.{suffix}", relative="layer-mean", sheet_km=(1, 2))
             assert path.stat().st_size > 10_000
+        bare = {"volume": False, "section_plane": False, "topography_opacity": 0}
+        covered = [np.mean(np.diff(drawn("model-3d", dpi=dpi, **bare)[..., :2]) > 40) for dpi in (96, 288)]
+        assert covered[1] == pytest.approx(covered[0], rel=0.25), "earthquakes keep their size on paper"
         plain, fine = drawn("section"), drawn("section", dpi=192)
         assert np.abs(fine[::2, ::2] - plain).mean() < 6 < np.abs(fine[:600, :800] - plain).mean()

@@ -128,4 +128,7 @@ def test_what_lies_above_the_topography_is_left_out(store):
     assert np.isnan(section.sample(scene.field, scene.field.values)[:, 180]).tolist() == (section.v < 1.5).tolist()
     with Project(store.folder) as project:
         found = project.run("body", at=(*AT[:2], 2), threshold=4).summary
+        with store.edit("Remove the ground") as edit:
+            store.ground.delete(edit, "topography", *store.ground.names("topography"))
+        assert project.results()[-1].stale
     assert found["volume_km3"] == pytest.approx(2 / 3 * np.pi * 2**3, rel=0.02)

@@ -27,7 +27,7 @@ class Body(Step):
     """Measure the connected body around a point of a 3-D model, and keep it as an interpretation."""
 
     name: ClassVar = "body"
-    inputs: ClassVar = ("models_3d", "model")
+    inputs: ClassVar = ("models_3d", "model", "topography")
 
     at: tuple[float, ...] | None = parameter(
         None, "Longitude, latitude and depth in km; x, y and depth in a model without an origin."

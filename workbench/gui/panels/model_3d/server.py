@@ -53,12 +53,9 @@ def _actor(data: Any, colour: tuple[int, ...] = (255, 255, 255), opacity: float 
     return actor
 
 
-def _mesh(part: Mesh, pixel_ratio: float) -> Any:
+def _mesh(part: Mesh) -> Any:
     actor = _actor(_poly_data(part.points, part.cells), part.colour, part.opacity, lit=part.cells.shape[1] != 2)
-    look = actor.GetProperty()
-    look.SetPointSize(part.size * pixel_ratio)
-    look.SetLineWidth(part.size * pixel_ratio)
-    look.SetRenderPointsAsSpheres(part.cells.shape[1] == 1)
+    actor.GetProperty().SetRenderPointsAsSpheres(part.cells.shape[1] == 1)
     return actor
 
 
@@ -138,11 +135,11 @@ class Studio:
         self._in_software = bool(re.search(r"llvmpipe|softpipe|swr|software|basic render", driver[1], re.IGNORECASE))
         self._props: dict[str, tuple[Part, Any]] = {}
 
-    def _prop(self, part: Part, pixel_ratio: float) -> Any:
+    def _prop(self, part: Part) -> Any:
         if isinstance(part, Volume):
             return _volume(part, self._in_software)
         if isinstance(part, Mesh):
-            return _mesh(part, pixel_ratio)
+            return _mesh(part)
         return _sheet(part) if isinstance(part, Sheet) else _iso_surface(part)
 
     def shoot(self, shot: Shot) -> bytes:
@@ -150,11 +147,14 @@ class Studio:
             if name in self._props:
                 self._renderer.RemoveViewProp(self._props.pop(name)[1])
             if part is not None:
-                self._props[name] = part, self._prop(part, shot.pixel_ratio)
+                self._props[name] = part, self._prop(part)
                 self._renderer.AddViewProp(self._props[name][1])
         for part, prop in self._props.values():
             if isinstance(part, Volume):
                 self._aim(prop.GetMapper(), part, shot)
+            elif isinstance(part, Mesh):
+                prop.GetProperty().SetPointSize(part.size * shot.pixel_ratio)
+                prop.GetProperty().SetLineWidth(part.size * shot.pixel_ratio)
             elif isinstance(part, Sheet) and part.clipped:
                 prop.GetMapper().RemoveAllClippingPlanes()
                 for corner, normal in zip(
